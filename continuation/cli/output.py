@@ -1,0 +1,113 @@
+"""What the commands put out alike: files, JSON or tables, warnings, progress and the exit code."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from continuation.errors import InputError
+from continuation.files import check_writable, write_text
+from continuation.tables import printable
+
+INCOMPLETE = 3
+
+Writer = Callable[[Any, Path, Namespace], None]
+"""Writes a result to a path, given the command's arguments."""
+
+
+def add_options(parser: ArgumentParser, writers: Mapping[str, Writer] | None = None) -> None:
+    """Add --json and -o. `writers` maps a suffix to its writer; .json needs none."""
+    writers = dict(writers or {})
+    parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help=f"write a file, by its ending: {', '.join(_endings(writers))}; may be repeated",
+    )
+    parser.set_defaults(writers=writers)
+
+
+def figure_writers(draw: Callable[[Any, Namespace], Any]) -> dict[str, Writer]:
+    """Writers of each figure format. `draw(result, arguments)` returns a Matplotlib Axes or Figure."""
+
+    def write(result: Any, path: Path, arguments: Namespace) -> None:
+        import plotting
+
+        plotting.save_figure(draw(result, arguments).figure, path)
+
+    return dict.fromkeys((".pdf", ".svg", ".eps", ".png"), write)
+
+
+def _endings(writers: Mapping[str, Writer]) -> list[str]:
+    return list(dict.fromkeys([*writers, ".json"]))
+
+
+def _ending(path: Path, writers: Mapping[str, Writer]) -> str:
+    endings = _endings(writers)
+    matches = [ending for ending in endings if f".{path.name.lower()}".endswith(ending)]
+    if not matches:
+        raise InputError(f"Cannot tell what to write to {path}. End its name in one of {', '.join(endings)}.")
+    return max(matches, key=len)
+
+
+def check_paths(arguments: Namespace) -> None:
+    """Refuse a bad -o before any work is done."""
+    if "writers" in arguments:
+        for path in arguments.output:
+            check_writable(path)
+            _ending(path, arguments.writers)
+
+
+def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = None) -> int:
+    """Write each -o file, print the result, and return the exit code.
+
+    `data` stands in for the result in JSON, and `text` (anything printable, such as a `tables.Report`) in
+    the terminal. The result's `warnings` go to standard error; if its `complete` is false the code is 3.
+    """
+    from continuation.plain import json_text
+
+    data = result if data is None else data
+    for path in arguments.output:
+        ending = _ending(path, arguments.writers)
+        if ending in arguments.writers:
+            arguments.writers[ending](result, path, arguments)
+        else:
+            write_text(path, json_text(data))
+    if arguments.json:
+        sys.stdout.write(json_text(data))
+    else:
+        print(printable(str(result if text is None else text)))
+        for path in arguments.output:
+            print(printable(f"Wrote {path}"))
+    sys.stdout.flush()
+    warn(getattr(result, "warnings", ()))
+    return 0 if getattr(result, "complete", True) else INCOMPLETE
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(printable(f"modetrace: warning: {message}"), file=sys.stderr)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float, float], None]]:
+    """Show that work goes on, on a terminal only. Call what it yields with (done, total) to fill the bar."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+    with Progress(
+        *columns, TimeElapsedColumn(), console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as display:
+        task = display.add_task(printable(label), total=None)
+        yield lambda done, total: display.update(task, completed=done, total=total)
