@@ -1,0 +1,1 @@
+"""Sweeps: many diagrams at once."""
