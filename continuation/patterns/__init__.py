@@ -1,0 +1,5 @@
+"""Branches of steady patterns and periodic orbits of the full nonlinear equations."""
+
+from continuation.patterns.results import Pattern, PatternBranch, PatternEvent
+
+__all__ = ["Pattern", "PatternBranch", "PatternEvent"]
