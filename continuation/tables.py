@@ -40,6 +40,11 @@ def shown(value: Any) -> str:
     return printable(str(value)).replace("\n", " ")
 
 
+def counted(count: float, noun: str) -> str:
+    plural = f"{noun}es" if noun.endswith("ch") else f"{noun}s"
+    return f"{'infinitely many' if math.isinf(count) else count} {noun if count == 1 else plural}"
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows under a heading. Past `most` rows it says how many are left out."""
@@ -86,17 +91,33 @@ class Report:
     """Lines of text and tables, one after another. A table with no rows is left out."""
 
     def __init__(self, *parts: str | Table) -> None:
-        self._parts = [part for part in parts if (part.rows if isinstance(part, Table) else part)]
+        self.parts = [part for part in parts if (part.rows if isinstance(part, Table) else part)]
 
     def __str__(self) -> str:
-        texts = (f"\n{part}\n" if isinstance(part, Table) else printable(part) for part in self._parts)
+        texts = (f"\n{part}\n" if isinstance(part, Table) else printable(part) for part in self.parts)
         return "\n".join(texts).replace("\n\n\n", "\n\n").strip("\n")
 
     def _repr_html_(self) -> str:
         return "".join(
             part._repr_html_() if isinstance(part, Table) else f"<p>{_escaped(part)}</p>"
-            for part in self._parts
+            for part in self.parts
         )
+
+
+class Reported:
+    """A result that prints as its report, in a terminal and in Jupyter."""
+
+    def _report(self) -> Report:
+        raise NotImplementedError
+
+    def _with_warnings(self) -> Report:
+        return Report(*self._report().parts, *(f"Warning: {text}" for text in getattr(self, "warnings", ())))
+
+    def __str__(self) -> str:
+        return str(self._with_warnings())
+
+    def _repr_html_(self) -> str:
+        return self._with_warnings()._repr_html_()
 
 
 def _escaped(text: str) -> str:

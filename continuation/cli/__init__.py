@@ -88,8 +88,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except ModetraceError as error:
         return _fail(2, str(error))
-    except KeyboardInterrupt:
-        return _fail(130, "Interrupted.")
+    except KeyboardInterrupt as interruption:
+        return _fail(130, f"Interrupted. {interruption}".strip())
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

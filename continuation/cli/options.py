@@ -13,11 +13,21 @@ if TYPE_CHECKING:
 RANGE = "NAME=LOW:HIGH[:log]"
 
 
-def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model file, or a name from `modetrace models`")
+def add_model(parser: ArgumentParser, *, optional: bool = False) -> None:
+    parser.add_argument(
+        "model",
+        nargs="?" if optional else None,
+        metavar="MODEL",
+        help="a model file, or a name from `modetrace models`",
+    )
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; may be repeated"
     )
+
+
+def add_window(parser: ArgumentParser) -> None:
+    parser.add_argument("--x", required=True, metavar=RANGE, help="the horizontal axis")
+    parser.add_argument("--y", required=True, metavar=RANGE, help="the vertical axis")
 
 
 def load_model(arguments: Namespace) -> "Model":

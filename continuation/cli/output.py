@@ -9,7 +9,7 @@ from typing import Any
 
 from continuation.errors import InputError
 from continuation.files import check_writable, write_text
-from continuation.tables import printable
+from continuation.tables import Reported, printable
 
 INCOMPLETE = 3
 
@@ -17,10 +17,14 @@ Writer = Callable[[Any, Path, Namespace], None]
 """Writes a result to a path, given the command's arguments."""
 
 
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+
+
 def add_options(parser: ArgumentParser, writers: Mapping[str, Writer] | None = None) -> None:
     """Add --json and -o. `writers` maps a suffix to its writer; .json needs none."""
     writers = dict(writers or {})
-    parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    add_json(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -50,7 +54,7 @@ def _endings(writers: Mapping[str, Writer]) -> list[str]:
 
 def _ending(path: Path, writers: Mapping[str, Writer]) -> str:
     endings = _endings(writers)
-    matches = [ending for ending in endings if f".{path.name.lower()}".endswith(ending)]
+    matches = [ending for ending in endings if path.name.lower().endswith(ending)]
     if not matches:
         raise InputError(f"Cannot tell what to write to {path}. End its name in one of {', '.join(endings)}.")
     return max(matches, key=len)
@@ -58,10 +62,13 @@ def _ending(path: Path, writers: Mapping[str, Writer]) -> str:
 
 def check_paths(arguments: Namespace) -> None:
     """Refuse a bad -o before any work is done."""
-    if "writers" in arguments:
-        for path in arguments.output:
-            check_writable(path)
-            _ending(path, arguments.writers)
+    for path in _paths(arguments):
+        check_writable(path)
+        _ending(path, arguments.writers)
+
+
+def _paths(arguments: Namespace) -> list[Path]:
+    return getattr(arguments, "output", [])
 
 
 def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = None) -> int:
@@ -73,19 +80,20 @@ def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = 
     from continuation.plain import json_text
 
     data = result if data is None else data
-    for path in arguments.output:
-        ending = _ending(path, arguments.writers)
-        if ending in arguments.writers:
-            arguments.writers[ending](result, path, arguments)
+    for path in _paths(arguments):
+        if writer := arguments.writers.get(_ending(path, arguments.writers)):
+            writer(result, path, arguments)
         else:
             write_text(path, json_text(data))
     if arguments.json:
         sys.stdout.write(json_text(data))
     else:
-        print(printable(str(result if text is None else text)))
-        for path in arguments.output:
-            print(printable(f"Wrote {path}"))
+        text = result if text is None else text
+        print(printable(str(text._report() if isinstance(text, Reported) else text)))
     sys.stdout.flush()
+    if sys.stderr.isatty():
+        for path in _paths(arguments):
+            print(printable(f"Wrote {path}"), file=sys.stderr)
     warn(getattr(result, "warnings", ()))
     return 0 if getattr(result, "complete", True) else INCOMPLETE
 
