@@ -1,22 +1,33 @@
 """Figures fit to publish, drawn from result objects.
 
-Every `plot_*` function takes `ax=None` and `size="single"` (or "double", or inches as a pair),
-returns the Axes, and leaves global style alone.
-
-plot_diagram(diagram, *, shade="stable", marks=None, log=None, labels="auto", legend=True)
-plot_first_curve(diagram, *, marks=None, log=None, legend=True)
-plot_graph(diagram)
-plot_scan(scan, variable=None)
-plot_dispersion(dispersion)
-plot_roots(stability)
-plot_space_time(simulation, variable=None, *, between=None)
-plot_surface(simulation, variable=None, *, between=None)
-plot_profile(simulation, variable=None, *, time=None)
-plot_time_series(simulation, variable=None, *, at=None, between=None)
-plot_unfolding(normal_form_of_a_point)
-plot_amplitude(branch_or_branches, variable=None, *, at=None)   at: a parameter value whose patterns are pictured
-plot_pattern(pattern, variable=None)
-plot_atlas(atlas_or_mapping_of_title_to_diagram)                returns the Figure
-subplots(rows=1, columns=1, *, size="double")                   returns (figure, axes) in the same style
-save_figure(figure_or_axes, path, *, dpi=600)                   atomic; the format is the suffix, one of FORMATS
+Each plot takes `ax=` and `size=`, returns the Axes, and leaves Matplotlib's global style alone.
 """
+
+from plotting._atlas import plot_atlas
+from plotting._canvas import FORMATS, save_figure, subplots
+from plotting._diagram import plot_diagram, plot_first_curve
+from plotting._fields import plot_profile, plot_space_time, plot_surface, plot_time_series
+from plotting._graph import plot_graph
+from plotting._linear import plot_dispersion, plot_roots, plot_scan
+from plotting._patterns import plot_amplitude, plot_pattern
+from plotting._unfolding import plot_unfolding
+
+__all__ = [
+    "FORMATS",
+    "plot_amplitude",
+    "plot_atlas",
+    "plot_diagram",
+    "plot_dispersion",
+    "plot_first_curve",
+    "plot_graph",
+    "plot_pattern",
+    "plot_profile",
+    "plot_roots",
+    "plot_scan",
+    "plot_space_time",
+    "plot_surface",
+    "plot_time_series",
+    "plot_unfolding",
+    "save_figure",
+    "subplots",
+]

@@ -1,0 +1,108 @@
+"""Names and labels as type. A user's text is set as mathematics where it can be, and else as it was typed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from itertools import accumulate
+
+from matplotlib.font_manager import FontProperties
+from matplotlib.mathtext import MathTextParser
+
+from continuation.linear.results import Mode
+from continuation.model import Model
+
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|phi|chi"
+    "|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
+)
+_NAME = re.compile(r"(?P<stem>[^\W\d_]+)(?:(?P<digits>\d+)|_(?P<index>[^\W_]+))?")
+_MOST_CHARACTERS = 200
+_MOST_PLAIN_CHARACTERS = 60
+_DEEPEST_BRACES = 5
+_LARGEST_EMS = (30, 4)
+
+
+def literal(text: str) -> str:
+    """`text` as Matplotlib must be given it to show it unchanged, on one line of bounded length."""
+    shown = "".join(" " if unicodedata.category(letter)[0] in "CZ" else letter for letter in text)
+    if len(shown) > _MOST_PLAIN_CHARACTERS:
+        shown = shown[: _MOST_PLAIN_CHARACTERS - 1] + "…"
+    return shown.replace("$", r"\$")
+
+
+@cache
+def _parser() -> MathTextParser:
+    return MathTextParser("path")
+
+
+@lru_cache(maxsize=256)
+def _can_be_set(text: str) -> bool:
+    dollars = text.count("$") - text.count(r"\$")
+    depth = max(accumulate((letter == "{") - (letter == "}") for letter in text), default=0)
+    if not dollars or dollars % 2 or len(text) > _MOST_CHARACTERS or depth > _DEEPEST_BRACES:
+        return False
+    if not text.isprintable():
+        return False
+    try:
+        box = _parser().parse(text, 72, FontProperties(size=10, math_fontfamily="stix"))
+    except (
+        Exception
+    ):  # Mathtext has no one error for bad input: it also overflows, divides by zero and recurses.
+        return False
+    width, height = (10 * ems for ems in _LARGEST_EMS)
+    return 0 < box.width <= width and 0 < box.height <= height
+
+
+def typeset(text: str) -> str:
+    """A user's text, with mathematics between dollar signs if Matplotlib can set it."""
+    return text if _can_be_set(text) else literal(text)
+
+
+def _letter(word: str) -> str | None:
+    return f"\\{word}" if _GREEK.fullmatch(word) else word if len(word) == 1 else None
+
+
+def _from_name(name: str) -> str:
+    parts = _NAME.fullmatch(name)
+    stem = parts and (_letter(parts["stem"]) or (parts["stem"] if len(parts["stem"]) == 2 else None))
+    if not parts or not stem:
+        return literal(name)
+    index = parts["digits"] or parts["index"]
+    if index and not index.isdigit():
+        index = _letter(index) or (index if len(index) == 2 else rf"\mathrm{{{index}}}")
+    text = f"${stem}_{{{index}}}$" if index else f"${stem}$"
+    return text if _can_be_set(text) else literal(name)
+
+
+def symbol(model: Model, name: str) -> str:
+    """The label of a variable or parameter: the model's own, or else one made from its name."""
+    label = model.labels.get(name, "").strip()
+    if not label:
+        return _from_name(name)
+    if "$" in label:
+        return typeset(label)
+    if not re.search(r"[\\_^{]", label):
+        return _from_name(label)
+    return f"${label}$" if _can_be_set(f"${label}$") else literal(label)
+
+
+def number(value: float, digits: int = 4) -> str:
+    mantissa, _, power = f"{value + 0.0:.{digits}g}".partition("e")
+    if not power or not math.isfinite(value):
+        return mantissa.replace("-", "−").replace("inf", "∞")
+    if 0 < int(power) < 6:
+        return number(float(f"{mantissa}e{power}"), 6)
+    factor = {"1": "", "-1": "-"}.get(mantissa, rf"{mantissa}\times")
+    return rf"${factor}10^{{{int(power)}}}$"
+
+
+def mode_text(mode: Mode) -> str:
+    return f"({mode[0]},{mode[1]})" if isinstance(mode, tuple) else str(mode)
+
+
+def subscripted(letters: str, modes: Iterable[Mode], model: Model) -> str:
+    """Letters with the modes as a subscript. With no domain, or an unbounded one, there are none to tell."""
+    index = "{,}".join(mode_text(mode).replace(",", "{,}") for mode in modes if mode is not None)
+    return f"{letters}$_{{{index}}}$" if index and model.domain.kind != "none" else letters
