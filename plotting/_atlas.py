@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from continuation.diagram.results import Diagram
 from continuation.errors import InputError
 from plotting._canvas import Size, inches, new_figure
+from plotting._checks import check_result
 from plotting._diagram import checked_scales, draw_diagram, frame_window
-from plotting._frame import LEGEND, check_result, legend_columns
+from plotting._legend import LEGEND, legend_columns
 from plotting._style import SMALL_TEXT
 from plotting._text import number, symbol, typeset
 

@@ -14,8 +14,10 @@ from continuation.errors import InputError
 from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
-from plotting._frame import add_legend, check_choice, check_result, key, name_axes
+from plotting._checks import check_choice, check_result
+from plotting._frame import name_axes
 from plotting._labels import Labels
+from plotting._legend import add_legend, key
 from plotting._regions import name_regions, shade_regions
 from plotting._text import subscripted, symbol, typeset
 
@@ -27,6 +29,8 @@ _DETAIL = ("auto", "all", "boundary", "none")
 _FEW_CURVES = 20
 _FEW_POINTS = 40
 _FEW_LABELLED_POINTS = 8
+_FEW_PIECES = 8
+_SHORT_PIECE = 0.2
 _MOST_LABELS = 30
 
 
@@ -215,7 +219,7 @@ def draw_diagram(
     """
     layer, colour = Labels.of(ax), curve_colours(diagram)
     shades = shade_regions(ax, diagram, shade)
-    thin = _draw_other_curves(ax, diagram, weight) if others else []
+    thin = _draw_other_curves(ax, diagram, weight, on_white=shade != "count") if others else []
     for arc, curve in _runs(diagram.first_curve, lambda arc: (arc.branch, arc.criticality == "subcritical")):
         line = style.bold_line(arc.kind, colour(arc), dashed=arc.criticality == "subcritical", weight=weight)
         ax.plot(*curve.T, zorder=3, **line)
@@ -230,13 +234,7 @@ def draw_diagram(
 
     if labels != "none":
         most = None if labels == "all" else _MOST_LABELS
-        for point in _loneliest_first(diagram, [] if labels == "curves" else leading)[:most]:
-            layer.beside_point(point_label(diagram, point), np.array([point.x, point.y]), radius)
-        stretches = _runs(diagram.first_curve, lambda arc: arc.branch)
-        for arc, curve in sorted(stretches, key=lambda run: -_length(diagram, run[1]))[:most]:
-            layer.beside_curve(
-                curve_label(diagram, arc), curve, color=style.text_colour(colour(arc)), fontsize=9
-            )
+        _label_first_curve(layer, diagram, [] if labels == "curves" else leading, radius, most)
         if labels in ("auto", "all"):
             _label_other_curves(layer, diagram, thin, most)
         if labels == "all" or (labels == "auto" and len(rest) <= _FEW_LABELLED_POINTS):
@@ -249,7 +247,33 @@ def draw_diagram(
     return [*curve_keys(diagram, [arc for arc, _ in thin]), *shades, *point_keys([*leading, *rest])]
 
 
-def _draw_other_curves(ax: Axes, diagram: Diagram, weight: float) -> list[Run]:
+def _label_first_curve(
+    layer: Labels, diagram: Diagram, points: Sequence[Point], radius: float, most: int | None
+) -> None:
+    colour = curve_colours(diagram)
+    pieces = sorted(
+        _runs(diagram.first_curve, lambda arc: arc.branch), key=lambda run: -_length(diagram, run[1])
+    )
+    # A short piece has one good place for its label, where a point has many, so it chooses first.
+    short = (
+        [run for run in pieces if _length(diagram, run[1]) < _SHORT_PIECE]
+        if len(pieces) <= _FEW_PIECES
+        else []
+    )
+
+    def name(runs: Sequence[Run]) -> None:
+        for arc, curve in runs:
+            layer.beside_curve(
+                curve_label(diagram, arc), curve, color=style.text_colour(colour(arc)), fontsize=9
+            )
+
+    name(short)
+    for point in _loneliest_first(diagram, points)[:most]:
+        layer.beside_point(point_label(diagram, point), np.array([point.x, point.y]), radius)
+    name(pieces[: len(pieces) - len(short)][:most])
+
+
+def _draw_other_curves(ax: Axes, diagram: Diagram, weight: float, *, on_white: bool) -> list[Run]:
     """Draw the arcs off the first curve, and return them joined branch by branch."""
     colour = curve_colours(diagram)
     by_branch: dict[int, list[Arc]] = {}
@@ -258,7 +282,12 @@ def _draw_other_curves(ax: Axes, diagram: Diagram, weight: float) -> list[Run]:
             by_branch.setdefault(arc.branch, []).append(arc)
     runs = [(arcs[0], curve) for arcs in by_branch.values() for curve in _chains(arcs)]
     crowded = len(diagram.branches) > _FEW_CURVES
-    paling = 0.0 if not diagram.first_curve and not crowded else 0.45 if crowded else 0.15
+    paling = 0.35 if crowded else 0.1
+    grey = (
+        style.blend(style.RECEDED, "white", paling / 3)
+        if on_white
+        else style.blend(style.RECEDED, "black", 0.2)
+    )
     for kind in style.CURVE_NAMES:
         # Grey curves first, so that they pass under the coloured ones.
         chosen = sorted(
@@ -269,7 +298,9 @@ def _draw_other_curves(ax: Axes, diagram: Diagram, weight: float) -> list[Run]:
             lines = LineCollection(
                 curves,
                 colors=[
-                    style.blend(colour(arc), "white", paling / 2 if colour(arc) == style.RECEDED else paling)
+                    grey
+                    if colour(arc) == style.RECEDED
+                    else style.blend(colour(arc), "white", paling * on_white)
                     for arc, _ in chosen
                 ],
                 capstyle="round",

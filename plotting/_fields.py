@@ -9,27 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from continuation.errors import InputError, UnsupportedError
-from continuation.model import Model
 from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
-from plotting._frame import (
-    add_colour_bar,
-    add_legend,
-    check_result,
-    chosen_variable,
-    name_axes,
-    name_axis,
-    set_range,
-    value_range,
-)
+from plotting._checks import Variables, check_result, chosen_variable, chosen_variables
+from plotting._frame import add_colour_bar, name_axes, name_axis, set_range, value_range
+from plotting._legend import add_legend
 from plotting._text import literal, number, symbol
 
 if TYPE_CHECKING:
     from continuation.simulator.results import Simulation
 
 Interval = tuple[float, float]
-Variables = str | Sequence[str] | None
 
 # Its lightness rises steadily, so it reads in grey and to colour-blind eyes.
 _COLOUR_MAP = "viridis"
@@ -73,11 +64,6 @@ def _nearest(samples: Floats, value: float, name: str) -> int:
     raise InputError(
         f"{name} = {value!r} is outside the run. Give a number from {samples[0]:g} to {samples[-1]:g}."
     )
-
-
-def chosen_variables(model: Model, variable: Variables) -> list[str]:
-    several = variable if isinstance(variable, list | tuple) and variable else [variable]
-    return [chosen_variable(model, name) for name in several]
 
 
 def _resampled(values: Floats, places: Floats, count: int) -> Floats:

@@ -10,9 +10,10 @@ from continuation.diagram.results import Diagram
 from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
+from plotting._checks import check_result
 from plotting._diagram import curve_colours, curve_keys, curve_label, point_keys, point_label
-from plotting._frame import add_legend, check_result, key
 from plotting._labels import Labels
+from plotting._legend import add_legend, key
 
 _RELAXATIONS = 200
 _PULL_HOME = 0.12

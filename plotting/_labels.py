@@ -13,7 +13,7 @@ from matplotlib.transforms import Affine2D, Bbox
 
 from continuation.model.kernel import Floats
 from plotting._placer import Page, Spot
-from plotting._style import INK, SMALL_TEXT
+from plotting._style import INK, LABEL_TEXT
 
 _PADDING = np.array([0.8, 0.3])
 
@@ -79,7 +79,7 @@ class Labels(Artist):
     def _add(
         self, text: str, font: dict[str, Any], how: str, shapes: Sequence[Floats], **options: Any
     ) -> None:
-        style = {"fontsize": SMALL_TEXT, "color": INK, "ha": "center", "va": "center", "zorder": 6} | font
+        style = {"fontsize": LABEL_TEXT, "color": INK, "ha": "center", "va": "center", "zorder": 6} | font
         label = self._ax.text(0.5, 0.5, text, transform=self._ax.transAxes, visible=False, **style)
         label.set_in_layout(False)
         self._wishes.append(_Wish(label, how, shapes, options))

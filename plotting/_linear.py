@@ -6,15 +6,16 @@ from itertools import islice
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
 
 from continuation.errors import InputError
 from continuation.linear.results import Dispersion, Mode, Scan, Stability
 from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
-from plotting._frame import add_legend, check_result, chosen_variable, key, name_axes, set_range
+from plotting._checks import check_result, chosen_variable
+from plotting._frame import name_axes, set_range
 from plotting._labels import Labels
+from plotting._legend import add_legend, incomplete_key, key
 from plotting._text import mode_text, subscripted, symbol
 
 _CROSSING_MARKERS = {"hopf": "o", "turing": "s", "fold": "^", "branch-point": "D"}
@@ -89,7 +90,7 @@ def plot_scan(
             text = subscripted(style.CURVE_LETTERS[crossing.kind], modes, model)
             labels.beside_point(text, places[crossing], width / 2 + 0.6)
         if not scan.complete:
-            entries.append(Patch(label="(not complete)", visible=False))
+            entries.append(incomplete_key())
         add_legend(ax, entries)
     return ax
 

@@ -13,9 +13,11 @@ from continuation.linear.results import Scan
 from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on, inches, new_figure
-from plotting._fields import Variables, chosen_variables, draw_curves, draw_image
-from plotting._frame import add_legend, check_choice, check_result, chosen_variable, key, name_axes, set_range
+from plotting._checks import Variables, check_choice, check_result, chosen_variable, chosen_variables
+from plotting._fields import draw_curves, draw_image
+from plotting._frame import name_axes, set_range
 from plotting._labels import Labels
+from plotting._legend import add_legend, key
 from plotting._linear import draw_stability
 from plotting._text import number, symbol
 

@@ -9,9 +9,9 @@ import shapely
 from continuation.model.kernel import Floats
 
 _EDGE = 2.0
-_TURNS = np.linspace(0, 2 * np.pi, 16, endpoint=False) + np.pi / 4
+_TURNS = np.linspace(0, 2 * np.pi, 24, endpoint=False) + np.pi / 4
 _DIRECTIONS = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
-_CLOSE = (0.0, 1.5)
+_CLOSE = (0.0, 1.5, 3.0)
 _LEADER_LENGTHS = (6.0, 11.0, 18.0, 27.0)
 _SHORTEST_INLINE = 10.0
 
@@ -96,7 +96,7 @@ class Page:
         samples = self._samples(curve)
         if len(samples) < 6:
             return None
-        shares = np.array([0.5]) if len(samples) < 24 else np.linspace(0.2, 0.8, 9)
+        shares = np.array([0.5]) if len(samples) < 24 else np.linspace(0.2, 0.8, 7)
         anchors = samples[(shares * len(samples)).astype(int)]
         return self._beside(anchors, 8 * abs(shares - 0.5), 2.8, half, (*_CLOSE, *_LEADER_LENGTHS))
 
@@ -182,19 +182,21 @@ class Page:
 
         covered = self._thin.within(boxes)
         cost = (
-            preference[which] + 0.35 * length + 7 * led + 0.55 * covered + 0.06 * self._thin.within(boxes, 3)
+            preference[which] + 0.35 * length + 9 * led + 0.55 * covered + 0.06 * self._thin.within(boxes, 3)
         )
-        cost += 0.8 * np.maximum(5 - self._to_labels(boxes), 0) + 0.05 * self._bold.within(boxes, 3)
+        cost += 0.8 * np.maximum(4 - self._to_labels(boxes), 0) + 0.05 * self._bold.within(boxes, 3)
         allowed = self._free(boxes) & (led.any() | (covered == 0))
-        # With no leader, a label belongs to whatever is nearest, so that must be its own marker or curve.
+        # With no leader, a label belongs to whatever is nearest, so a point's must be nearest its own marker.
         rivals = self._markers
         if is_point:
             rivals = rivals[np.hypot(*(rivals - anchors[0]).T) > 0.01]
         to_rivals = _gaps(boxes, rivals).min(axis=1, initial=np.inf)
-        allowed &= led | (to_rivals > reach + length + 2.0)
-        cost += 0.7 * np.maximum(9 - to_rivals, 0)
+        allowed &= led | (to_rivals > reach + length + 2.0) | (not is_point)
+        cost += 0.5 * np.maximum(8 - to_rivals, 0)
 
         starts = anchor + direction * (reach - 1.4)
+        way = starts[:, None] + np.linspace(0, 1, 16)[:, None] * (tips - starts)[:, None]
+        cost += 4 * led * length / 16 * self._thin.cells[self._thin.index(way)].sum(axis=1)
         cost = np.where(allowed, cost, np.inf)
         for best in np.argsort(cost, kind="stable")[: allowed.sum()]:
             leader = np.array([starts[best], tips[best]]) if led[best] else None

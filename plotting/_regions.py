@@ -16,10 +16,11 @@ from matplotlib.path import Path
 from continuation.diagram.results import Diagram, Region
 from plotting._frame import add_colour_bar
 from plotting._labels import Labels
-from plotting._style import EMPTY, GUIDE, MULTISTABLE, STABLE
+from plotting._legend import incomplete_key
+from plotting._style import EMPTY, GUIDE, MULTISTABLE, SMALL_TEXT, STABLE
 from plotting._text import number
 
-_COUNT_SHADES = LinearSegmentedColormap.from_list("unstable", ["#fff6e3", "#f6d6a4", "#dba377", "#b3806f"])
+_COUNT_SHADES = LinearSegmentedColormap.from_list("unstable", ["#fffaee", "#fce9c3", "#f3cfa2", "#e3b293"])
 _MOST_TICKS = 10
 _MOST_NUMBERED = 60
 _WORD = {"fontstyle": "italic", "fontsize": 9, "color": "#4d5c69"}
@@ -70,7 +71,7 @@ def shade_regions(ax: Axes, diagram: Diagram, shade: str | None) -> list[Artist]
         _shade_counts(ax, diagram)
     entries: list[Artist] = [Patch(label=name, linewidth=0.4, **fills[name][1]) for name in sorted(fills)]
     if not diagram.complete and "unresolved" not in fills:
-        entries.append(Patch(label="(not complete)", visible=False))
+        entries.append(incomplete_key())
     return entries
 
 
@@ -103,6 +104,8 @@ def name_regions(labels: Labels, diagram: Diagram, shade: str | None) -> None:
     counted = [region for region in resolved if region.unstable_count]
     if shade == "count":
         for region in sorted(counted, key=lambda region: -_share(diagram, region))[:_MOST_NUMBERED]:
-            labels.inside(number(region.unstable_count or 0, 6), _rings(region), fontstyle="italic")
+            labels.inside(
+                number(region.unstable_count or 0, 6), _rings(region), fontstyle="italic", fontsize=SMALL_TEXT
+            )
     elif counted and not any(region.stable for region in resolved):
         labels.inside("unstable", _rings(max(counted, key=lambda region: _share(diagram, region))), **_WORD)

@@ -9,6 +9,8 @@ from matplotlib.patheffects import withStroke
 from continuation.linear.results import Mode
 
 SMALL_TEXT = 8.0
+# The least size whose subscripts reach the 6 pt that journals ask for.
+LABEL_TEXT = 8.6
 INK = "#1a1a1a"
 GUIDE = "#8c8c8c"
 RECEDED = "#a6a6a6"
@@ -78,7 +80,7 @@ def bold_line(kind: str, colour: str, *, dashed: bool = False, weight: float = 1
         "color": "white",
         "linewidth": core,
         "linestyle": (0, tuple(length * 1.9 / 0.8 for length in DASHES[1])) if dashed else "solid",
-        "path_effects": [withStroke(linewidth=2.4 * weight, foreground=colour)],
+        "path_effects": [withStroke(linewidth=2.5 * weight, foreground=colour)],
     }
 
 

@@ -1,7 +1,6 @@
 """Names and labels as type. A user's text is set as mathematics where it can be, and else as it was typed."""
 
 import math
-import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
@@ -13,12 +12,7 @@ from matplotlib.mathtext import MathTextParser
 from continuation.linear.results import Mode
 from continuation.model import Model
 
-_GREEK = re.compile(
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|phi|chi"
-    "|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
-)
-_NAME = re.compile(r"(?P<stem>[^\W\d_]+)(?:(?P<digits>\d+)|_(?P<index>[^\W_]+))?")
-_MOST_CHARACTERS = 200
+_MOST_CHARACTERS = 400
 _MOST_PLAIN_CHARACTERS = 60
 _DEEPEST_BRACES = 5
 _LARGEST_EMS = (30, 4)
@@ -60,32 +54,10 @@ def typeset(text: str) -> str:
     return text if _can_be_set(text) else literal(text)
 
 
-def _letter(word: str) -> str | None:
-    return f"\\{word}" if _GREEK.fullmatch(word) else word if len(word) == 1 else None
-
-
-def _from_name(name: str) -> str:
-    parts = _NAME.fullmatch(name)
-    stem = parts and (_letter(parts["stem"]) or (parts["stem"] if len(parts["stem"]) == 2 else None))
-    if not parts or not stem:
-        return literal(name)
-    index = parts["digits"] or parts["index"]
-    if index and not index.isdigit():
-        index = _letter(index) or (index if len(index) == 2 else rf"\mathrm{{{index}}}")
-    text = f"${stem}_{{{index}}}$" if index else f"${stem}$"
-    return text if _can_be_set(text) else literal(name)
-
-
 def symbol(model: Model, name: str) -> str:
-    """The label of a variable or parameter: the model's own, or else one made from its name."""
-    label = model.labels.get(name, "").strip()
-    if not label:
-        return _from_name(name)
-    if "$" in label:
-        return typeset(label)
-    if not re.search(r"[\\_^{]", label):
-        return _from_name(label)
-    return f"${label}$" if _can_be_set(f"${label}$") else literal(label)
+    """The label of a variable or parameter, or its name if Matplotlib cannot set the label."""
+    text = f"${model.labels[name]}$"
+    return text if _can_be_set(text) else literal(name)
 
 
 def number(value: float, digits: int = 4) -> str:

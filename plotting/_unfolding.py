@@ -13,8 +13,10 @@ from continuation.errors import InputError
 from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
-from plotting._frame import add_legend, check_result, key, legend_room, name_axes
+from plotting._checks import check_result
+from plotting._frame import name_axes
 from plotting._labels import Labels
+from plotting._legend import add_legend, key, legend_room
 from plotting._text import literal, subscripted, symbol
 
 if TYPE_CHECKING:
