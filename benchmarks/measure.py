@@ -25,7 +25,7 @@ def seconds(work, repeats=1):
 
 
 def rounds(measures, count):
-    """Name -> `count` readings. The rivals take turns, so a change in the machine's pace touches all alike."""
+    """Name -> `count` readings. Rivals take turns, so a change in the machine's pace touches all."""
     readings = {name: [] for name in measures}
     for _ in range(count):
         for name, measure in measures.items():

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from continuation.atlas import Atlas, sweep
     from continuation.diagram import Diagram, follow_point, trace
     from continuation.errors import InputError, ModetraceError, NoEquilibriumError, UnsupportedError
     from continuation.linear import dispersion, equilibria, scan, stability
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that `modetrace --help` and the simulator pay for nothing else.
 _HOMES = {
+    "Atlas": "atlas",
     "Diagram": "diagram",
     "InputError": "errors",
     "Model": "model",
@@ -26,10 +28,12 @@ _HOMES = {
     "normal_form": "normal_forms",
     "scan": "linear",
     "stability": "linear",
+    "sweep": "atlas",
     "trace": "diagram",
 }
 
 __all__ = [
+    "Atlas",
     "Diagram",
     "InputError",
     "Model",
@@ -43,6 +47,7 @@ __all__ = [
     "normal_form",
     "scan",
     "stability",
+    "sweep",
     "trace",
 ]
 

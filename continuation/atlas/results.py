@@ -5,9 +5,13 @@ from pathlib import Path
 
 from continuation.diagram.results import Diagram
 from continuation.errors import InputError
+from continuation.files import PathLike
 from continuation.linear.results import Mode
 from continuation.linear.window import Axis
 from continuation.model import Model
+from continuation.tables import Report, Reported
+
+Parameters = dict[str, float]
 
 ModeSequence = tuple[tuple[tuple[str, Mode], ...], ...]
 """For each component of a first curve, the (kind, mode) of its pieces in order."""
@@ -17,7 +21,7 @@ ModeSequence = tuple[tuple[tuple[str, Mode], ...], ...]
 class AtlasPoint:
     """A codimension-two point of the diagram at `parameters`. The other attributes are a diagram point's."""
 
-    parameters: dict[str, float]
+    parameters: Parameters
     kind: str
     modes: tuple[Mode, ...]
     x: float
@@ -40,7 +44,7 @@ class Entry:
         Why there is no diagram, or None.
     """
 
-    parameters: dict[str, float]
+    parameters: Parameters
     sequence: ModeSequence = ()
     complete: bool = False
     warnings: tuple[str, ...] = ()
@@ -66,14 +70,14 @@ class Change:
     parameter: str
     low: float
     high: float
-    fixed: dict[str, float]
+    fixed: Parameters
     below: ModeSequence
     above: ModeSequence
     complete: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Atlas:
+class Atlas(Reported):
     """One diagram for each value, or each grid point, of further parameters.
 
     Attributes
@@ -109,10 +113,22 @@ class Atlas:
             raise InputError(f"There is no diagram at {file_stem(entry.parameters)}: {entry.error}")
         return Diagram.load(diagram_path(self.folder, entry.parameters))
 
+    @staticmethod
+    def load(folder: PathLike) -> "Atlas":
+        """Read the atlas that a sweep left in a folder."""
+        from continuation.atlas.storage import load
 
-def file_stem(parameters: dict[str, float]) -> str:
+        return load(folder)
+
+    def _report(self) -> Report:
+        from continuation.atlas.reports import atlas_report
+
+        return atlas_report(self)
+
+
+def file_stem(parameters: Parameters) -> str:
     return ",".join(f"{name}={value!r}" for name, value in parameters.items())
 
 
-def diagram_path(folder: Path, parameters: dict[str, float]) -> Path:
+def diagram_path(folder: Path, parameters: Parameters) -> Path:
     return folder / "diagrams" / f"{file_stem(parameters)}.json"

@@ -41,7 +41,7 @@ def load_model(arguments: Namespace) -> "Model":
     is_file = given not in problems.names() and (path.suffix or path.name != given or path.is_file())
     model = Model.load(path) if is_file else problems.load(given)
     values = {
-        name: number(text, f"--set {name}") for name, text in assignments(arguments.set, "--set").items()
+        name: number(text, f"In --set {name}") for name, text in assignments(arguments.set, "--set").items()
     }
     if values:
         model = model.with_parameters(**values)
@@ -64,10 +64,9 @@ def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
 
 def number(text: str, place: str) -> float:
     """A number as a model file may have it, such as 0.5, 1/3 or 2*pi."""
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"{place}: {text!r} is not a number.") from None
+    from continuation.model.values import parse_constant
+
+    return parse_constant(text, place)
 
 
 def parse_range(text: str) -> tuple[Any, ...]:

@@ -9,6 +9,7 @@ from continuation.linear.results import Count, Cutoff, Mode
 from continuation.linear.window import Axis
 from continuation.model import Model
 from continuation.model.kernel import Floats
+from continuation.tables import Report, Reported
 
 if TYPE_CHECKING:
     import networkx
@@ -163,7 +164,7 @@ class Audit:
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class Diagram(Reported):
     """A two-parameter bifurcation diagram.
 
     Attributes
@@ -215,3 +216,19 @@ class Diagram:
         from continuation.diagram.storage import load
 
         return load(path)
+
+    def export(self, path: PathLike) -> None:
+        """Write a file for another program; the end of its name says which.
+
+        ".csv" holds the samples of the branches, "arcs.csv" those of the arcs, and "points.csv" the points.
+        ".tex" is a table of the points, and "model.tex" the model with its characteristic equation.
+        ".graphml" is the graph.
+        """
+        from continuation.diagram.export import export
+
+        export(self, path)
+
+    def _report(self) -> Report:
+        from continuation.diagram.reports import diagram_report
+
+        return diagram_report(self)

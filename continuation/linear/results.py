@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from continuation.model import Model
 from continuation.model.kernel import Floats
+from continuation.tables import Report, Reported
 
 Mode = int | tuple[int, int] | None
 """A mode's label: n on an interval, a pair on a rectangle or disk, None on the unbounded line."""
@@ -37,7 +38,7 @@ class Cutoff:
 
 
 @dataclass(frozen=True, eq=False)
-class Stability:
+class Stability(Reported):
     """Linear stability of one equilibrium.
 
     Attributes
@@ -62,6 +63,11 @@ class Stability:
     cutoff: Cutoff
     complete: bool
     warnings: tuple[str, ...]
+
+    def _report(self) -> Report:
+        from continuation.linear.reports import stability_report
+
+        return stability_report(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +104,7 @@ class Crossing:
 
 
 @dataclass(frozen=True, eq=False)
-class Scan:
+class Scan(Reported):
     """The equilibrium and its stability along one parameter.
 
     Attributes
@@ -129,6 +135,11 @@ class Scan:
     cutoff: Cutoff
     complete: bool
     warnings: tuple[str, ...]
+
+    def _report(self) -> Report:
+        from continuation.linear.reports import scan_report
+
+        return scan_report(self)
 
 
 @dataclass(frozen=True, eq=False)

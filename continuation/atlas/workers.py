@@ -1,0 +1,100 @@
+"""Tracing in other processes. Only data travels, and the caller alone writes files."""
+
+import json
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from continuation.atlas.results import Entry, Parameters
+from continuation.atlas.summary import Summary, summarise
+from continuation.diagram import trace
+from continuation.diagram.storage import diagram_data
+from continuation.errors import ModetraceError
+from continuation.linear.window import Axis
+from continuation.model import Model
+from continuation.plain import json_text
+
+Outcome = tuple[Summary, str | None]
+"""What became of one value, and its diagram as JSON if it has one."""
+
+_LOST = "Its worker died, and again when it ran alone. It may need more memory than a worker has."
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all diagrams of a sweep share; `model` is JSON."""
+
+    model: str
+    x: Axis
+    y: Axis
+
+
+@lru_cache(maxsize=4)
+def _model(text: str) -> Model:
+    return Model.from_dict(json.loads(text))
+
+
+def trace_one(job: Job, parameters: Parameters) -> Outcome:
+    # Each value starts from the same model, so the result does not depend on what a worker did before.
+    try:
+        diagram = trace(_model(job.model).with_parameters(**parameters), x=job.x, y=job.y)
+        return summarise(parameters, diagram), json_text(diagram_data(diagram))
+    except ModetraceError as error:
+        return _failure(parameters, str(error))
+    except Exception as error:
+        return _failure(parameters, f"Unexpected failure ({type(error).__name__}: {error}).")
+
+
+def _failure(parameters: Parameters, error: str) -> Outcome:
+    return Summary(Entry(parameters, error=error), ()), None
+
+
+def outcomes(
+    job: Job, cases: Sequence[Parameters], workers: int, client: Any
+) -> Generator[Outcome, None, None]:
+    """One outcome for each case, as it finishes, whatever becomes of the workers."""
+    run, pool = (_locally, workers) if client is None else (_on_cluster, client)
+    waiting = {tuple(case.values()): case for case in cases}
+    while waiting:
+        for outcome in run(job, list(waiting.values()), pool):
+            del waiting[tuple(outcome[0].entry.parameters.values())]
+            yield outcome
+        # What is left was lost with a worker. Those first in line run alone, to find any that kills it.
+        for key in list(waiting)[: 2 * workers]:
+            case = waiting.pop(key)
+            yield from list(run(job, [case], pool)) or [_failure(case, _LOST)]
+
+
+def _locally(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Outcome]:
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(n_jobs=workers, backend="loky", batch_size=1, return_as="generator_unordered")
+    try:
+        yield from parallel(delayed(trace_one)(job, case) for case in cases)
+    except BrokenExecutor:
+        return
+
+
+def _on_cluster(job: Job, cases: Sequence[Parameters], client: Any) -> Iterator[Outcome]:
+    from distributed import KilledWorker, as_completed
+
+    futures = client.map(trace_one, [job] * len(cases), cases, pure=False)
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                continue
+            except Exception as error:
+                raise ModetraceError(
+                    f"The cluster failed ({type(error).__name__}: {error}). Check that it is running, with "
+                    "this release of modetrace on the scheduler and every worker, then run again to resume."
+                ) from error
+            future.release()
+            yield outcome
+    finally:
+        # Dask drops the work that nobody waits for.
+        for future in futures:
+            future.release()
