@@ -12,6 +12,7 @@ from continuation.linear.window import Axis
 from continuation.model import Model
 from continuation.model.kernel import Floats
 from continuation.patterns.profile import Profile
+from continuation.tables import Report, Reported
 
 Complexes = NDArray[np.complex128]
 
@@ -28,11 +29,14 @@ STOPS = {
     "max-points": "The branch used up its points. Raise max_points to go further.",
     "interrupted": "The run was interrupted.",
 }
-"""Why a branch stops, in words. The first five are natural ends; the others leave it incomplete."""
+"""Why a branch stops, in words."""
+
+NATURAL_STOPS = ("range", "equilibrium", "junction", "closed", "unbounded-period")
+"""Any other stop leaves a branch incomplete."""
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class Pattern(Reported):
     """One steady pattern or periodic orbit.
 
     Attributes
@@ -106,6 +110,11 @@ class Pattern:
         """The pattern and its past, as `simulate(pattern.model, initial=pattern.initial, ...)` takes them."""
         return {name: partial(self._history, name) for name in self.model.variables}
 
+    def _report(self) -> Report:
+        from continuation.patterns.reports import pattern_report
+
+        return pattern_report(self)
+
     def _history(self, name: str, x: ArrayLike | None = None, t: ArrayLike | None = None) -> Floats:
         return self.sample(x, t)[name]
 
@@ -144,10 +153,12 @@ class PatternEvent:
     index: int
     pattern: Pattern = field(repr=False)
     _family: int = field(repr=False)
+    _behind: Pattern = field(repr=False)
+    _model: Model = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
-class PatternBranch:
+class PatternBranch(Reported):
     """A branch of steady patterns or periodic orbits along one parameter.
 
     Attributes
@@ -215,6 +226,11 @@ class PatternBranch:
         from continuation.patterns.lookup import patterns_at
 
         return patterns_at(self, value, tolerance)
+
+    def _report(self) -> Report:
+        from continuation.patterns.reports import branch_report
+
+        return branch_report(self)
 
     def save(self, path: PathLike) -> None:
         """Write the branch, fields included, as versioned JSON."""
