@@ -1,0 +1,117 @@
+"""The right-hand side on a grid, for every lane and several times at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import symengine
+
+from continuation.model import Model
+from continuation.model.kernel import Floats, Kernel
+from continuation.model.system import System
+from continuation.simulator.grid import Grid
+
+
+@dataclass(frozen=True)
+class _Level:
+    """Operators of one kind that need only earlier levels: coefficients, then arguments."""
+
+    kind: str
+    columns: slice
+    kernel: Kernel
+
+
+class _Compiled:
+    """Kernels over rows of: the states lag by lag, the operators level by level, the parameters."""
+
+    def __init__(self, system: System) -> None:
+        depths: dict[object, int] = {}
+        for operator in system.operators:
+            needs = _symbols(operator.coefficient) | _symbols(operator.argument)
+            depths[operator.symbol] = 1 + max((depths.get(symbol, 0) for symbol in needs), default=0)
+        keys = {operator: (depths[operator.symbol], operator.kind) for operator in system.operators}
+        operators = sorted(system.operators, key=keys.__getitem__)
+        states = [symbol for delayed in system.states for symbol in delayed]
+        fields = states + [operator.symbol for operator in operators]
+        inputs = [*fields, *system.parameters]
+        self.states, self.fields = len(states), len(fields)
+        self.kinds = [operator.kind for operator in operators]
+
+        self.levels = []
+        for key in sorted(set(keys.values())):
+            level = [operator for operator in operators if keys[operator] == key]
+            first = fields.index(level[0].symbol)
+            outputs = [each.coefficient for each in level] + [each.argument for each in level]
+            self.levels.append(_Level(key[1], slice(first, first + len(level)), Kernel(inputs, outputs)))
+        self.rates = Kernel(inputs, system.rates)
+
+        products = [(each.coefficient, each.argument) for each in operators]
+        products += [(1, rate) for rate in system.rates]
+        slopes = {
+            (row, column): factor * symengine.diff(expression, symbol)
+            for row, (factor, expression) in enumerate(products)
+            for used in [_symbols(expression)]
+            for column, symbol in enumerate(fields)
+            if symbol in used
+        }
+        self.slope_rows, self.slope_columns = np.array(list(slopes), dtype=int).reshape(-1, 2).T
+        self.slopes = Kernel(inputs, list(slopes.values()))
+
+
+def _symbols(expression: object) -> set[object]:
+    return set(getattr(expression, "free_symbols", ()))
+
+
+class Equations:
+    """The models' rates on one grid. Fields are indexed [lane, time, variable, point]."""
+
+    def __init__(self, models: Sequence[Model], grid: Grid, times: int) -> None:
+        system = models[0].system
+        self.grid = grid
+        self.variables = system.size
+        self.lags = np.array([model.lags for model in models])
+        self.stretch = np.array([model.lengths for model in models]) ** -2.0
+        self._compiled = system.derived(_Compiled)
+        self._stretches = [column[:, None, None, None] for column in self.stretch.T]
+        parameters = np.array([list(model.parameters.values()) for model in models], dtype=float)
+        self._rows = np.zeros((len(models), times, grid.size, self._compiled.fields + parameters.shape[1]))
+        self._rows[..., self._compiled.fields :] = parameters[:, None, None]
+        self._columns = self._rows.swapaxes(-1, -2)
+
+    def delayed(self, lag: int) -> Floats:
+        """Where to write the fields at t - lags[lag] before calling `rates`."""
+        return self._columns[:, :, lag * self.variables : (lag + 1) * self.variables]
+
+    def rates(self, present: Floats) -> Floats:
+        self._columns[:, :, : self.variables] = present
+        for level in self._compiled.levels:
+            outputs = level.kernel(self._rows).swapaxes(-1, -2)
+            count = outputs.shape[2] // 2
+            if level.kind == "mean":
+                result = outputs[:, :, count:] @ self.grid.weights[:, None]
+            else:
+                result = self.grid.flux(outputs[:, :, :count], outputs[:, :, count:], self._stretches)
+            self._columns[:, :, level.columns] = result
+        return self._compiled.rates(self._rows).swapaxes(-1, -2)
+
+    def frozen(self, eigenvalues: Floats) -> Floats:
+        """How each mode would respond if the coefficients were their averages over the last call of `rates`.
+
+        `eigenvalues` is indexed [lane, mode], and the result [lane, mode, lag, rate, variable]. It guides
+        the iteration, the step and the grid; the solution that they converge to does not depend on it.
+        """
+        compiled = self._compiled
+        samples = compiled.slopes(self._rows)
+        samples[~np.isfinite(samples)] = 0
+        operators = len(compiled.kinds)
+        slopes = np.zeros((len(samples), operators + self.variables, compiled.fields))
+        slopes[:, compiled.slope_rows, compiled.slope_columns] = (self.grid.weights @ samples).mean(axis=1)
+
+        responses = np.zeros((*eigenvalues.shape, compiled.fields, compiled.states))
+        responses[:, :, : compiled.states] = np.eye(compiled.states)
+        for row, kind in enumerate(compiled.kinds):
+            factor = eigenvalues == 0 if kind == "mean" else -eigenvalues
+            inner = (slopes[:, None, row : row + 1] @ responses)[:, :, 0]
+            responses[:, :, compiled.states + row] = factor[..., None] * inner
+        matrices = slopes[:, None, operators:] @ responses
+        return matrices.reshape(*eigenvalues.shape, self.variables, -1, self.variables).swapaxes(2, 3)

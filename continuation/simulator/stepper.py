@@ -1,0 +1,187 @@
+"""One implicit step for every lane, and an estimate of its error."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from continuation.model.kernel import Floats
+from continuation.simulator.equations import Equations
+from continuation.simulator.grid import Grid
+from continuation.simulator.history import History, Step
+from continuation.simulator.newton import Preconditioner, iterate
+from continuation.simulator.radau import Radau
+from continuation.simulator.start import Start
+
+# Motion smaller than this fraction of a field is held to its own size, so that a slight disturbance grows
+# or decays at the right rate instead of being stepped over.
+SLIGHT_MOTION = 1e-2
+# The error that round-off leaves: against a variable's present size, and against its typical size.
+ROUND_OFF = 1e-11
+NEGLIGIBLE = 1e-13
+_SPARE_ITERATIONS = 3
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An attempted step. By lane, `errors` is at most 1 where it is acceptable, and inf where unsolved."""
+
+    step: Step
+    values: Floats
+    slope: Floats
+    sizes: Floats
+    motion: Floats
+    errors: Floats
+    iterations: int
+
+
+class Stepper:
+    """The lanes' present state. `values` and `slope` are indexed [lane, variable, point]."""
+
+    def __init__(self, starts: Sequence[Start], grid: Grid, method: Radau, tolerance: float) -> None:
+        self.starts = list(starts)
+        self.method = method
+        self.tolerance = tolerance
+        self.history = History(method)
+        self.time = 0.0
+        self.typical = np.array([start.typical for start in starts])
+        self._motion = np.zeros(len(starts))
+        self._build(grid)
+
+    def _build(self, grid: Grid) -> None:
+        self.grid = grid
+        self.equations = Equations([start.model for start in self.starts], grid, self.method.stages)
+        self._preconditioner: Preconditioner | None = None
+        self._prepared_length, self._fresh_iterations, self._spare = 0.0, 0, 0
+        self._runs = []
+        for lag, column in enumerate(self.equations.lags.T[1:].tolist(), 1):
+            first = 0
+            for value, run in groupby(column):
+                last = first + len(list(run))
+                self._runs.append((lag, value, slice(first, last)))
+                first = last
+        if not self.history.steps:
+            self.values = np.array([start.now(grid) for start in self.starts])
+            self._look_back(0.0)
+            self.slope = grid.from_modes(grid.to_modes(self.equations.rates(self.values[:, None])[:, 0]))
+
+    def regrid(self, grid: Grid) -> None:
+        held = self.values[..., self.grid.pinned][..., :1]
+        self.values, self.slope = (self.grid.moved(fields, grid) for fields in (self.values, self.slope))
+        if held.size:
+            self.values[..., grid.pinned], self.slope[..., grid.pinned] = held, 0
+        self._build(grid)
+
+    def keep(self, lanes: list[int]) -> None:
+        self.starts = [self.starts[lane] for lane in lanes]
+        self.history = self.history.select(lanes)
+        self.values, self.slope = self.values[lanes], self.slope[lanes]
+        self.typical, self._motion = self.typical[lanes], self._motion[lanes]
+        self._build(self.grid)
+
+    def _look_back(self, length: float) -> dict[int, Floats]:
+        """Write the delayed fields that are known. Returns, for each lag that reaches into the step
+        itself, the matrices that take the step's increments to the rest of them.
+        """
+        method, reaches = self.method, {}
+        for lag, value, lanes in self._runs:
+            offsets = length * method.nodes - value
+            times = self.time + offsets
+            known = int(offsets.searchsorted(0, "right"))
+            early = int(times[:known].searchsorted(0, "right"))
+            target = self.equations.delayed(lag)[lanes]
+            if early:
+                target[:, :early] = [start.before(times[:early], self.grid) for start in self.starts[lanes]]
+            if known > early:
+                target[:, early:known] = self.history.at(times[early:known], self.grid, lanes)
+            if known < method.stages:
+                target[:, known:] = self.values[lanes, None]
+                if lag not in reaches:
+                    reaches[lag] = np.zeros((len(self.starts), method.stages, method.stages))
+                reaches[lag][lanes, known:] = method.terms(offsets[known:] / length) @ method.fitting
+        return reaches
+
+    def _predict(self, length: float) -> Floats:
+        """Extrapolate the last step's series, cut where its terms would start to grow."""
+        if not self.history.steps:
+            return np.zeros((len(self.values), self.method.stages, *self.values.shape[1:]))
+        last = self.history.steps[-1]
+        series = last.grid.moved(last.series, self.grid)
+        terms = self.method.terms(1 + self.method.nodes * (length / last.length)) - 1
+        sizes = (np.abs(series).max(axis=3) / self._sizes[:, None]).max(axis=(0, 2)) * terms[-1]
+        count = 2 + int(np.argmin(sizes[1:-1] + sizes[2:])) if len(sizes) > 2 else 1
+        return _combine(terms[:, : count + 1], series[:, : count + 1])
+
+    @property
+    def _sizes(self) -> Floats:
+        return np.abs(self.values).max(axis=2) + NEGLIGIBLE * self.typical
+
+    def _allowance(self, increments: Floats) -> tuple[Floats, Floats, Floats]:
+        """The error allowed in each variable, its size, and each lane's motion against that size."""
+        present = self._sizes
+        sizes = np.maximum(present, np.abs(self.values + increments[:, -1]).max(axis=2))
+        moved = np.abs(increments).max(axis=3).max(axis=1)
+        sizes = np.maximum(sizes, moved)
+        motion = np.maximum((moved / sizes).max(axis=1), self._motion / 2)
+        relative = self.tolerance * np.minimum(motion / SLIGHT_MOTION, 1) + ROUND_OFF
+        return relative[:, None] * sizes + NEGLIGIBLE * self.typical, sizes, motion
+
+    def _prepare(self, length: float, reaches: dict[int, Floats]) -> Preconditioner:
+        integration = length * self.method.integration
+        couplings = np.zeros((*self.equations.lags.shape, *integration.shape))
+        couplings[:, 0] = integration
+        for lag, reach in reaches.items():
+            couplings[:, lag] = integration @ reach
+        return Preconditioner(self.equations, couplings)
+
+    def attempt(self, length: float) -> Trial:
+        reaches = self._look_back(length)
+        known = {lag: self.equations.delayed(lag).copy() for lag in reaches}
+        integration = length * self.method.integration
+        present = self.values[:, None]
+
+        def residual(increments: Floats) -> Floats:
+            for lag, reach in reaches.items():
+                self.equations.delayed(lag)[...] = known[lag] + _combine(reach, increments)
+            return _combine(integration, self.equations.rates(present + increments)) - increments
+
+        guess = self._predict(length)
+        first = residual(guess)
+        if self._preconditioner is None or not 0.9 < length / self._prepared_length < 1.1:
+            self._preconditioner = self._prepare(length, reaches)
+            self._prepared_length, self._fresh_iterations, self._spare = length, 0, _SPARE_ITERATIONS
+        precondition = self._preconditioner
+        correction = precondition(first)
+        allowed = self._allowance(guess + correction)[0][:, None, :, None]
+        increments, misses, iterations = iterate(
+            lambda increments: precondition(residual(increments)), guess, correction, allowed
+        )
+        # A stale preconditioner is kept until it has cost as many iterations as a new one would.
+        self._fresh_iterations = min(self._fresh_iterations or iterations, iterations)
+        self._spare -= iterations - self._fresh_iterations
+        if self._spare < 0 or not (misses <= 1).all():
+            self._preconditioner = None
+        return self._trial(length, increments, misses, iterations)
+
+    def _trial(self, length: float, increments: Floats, misses: Floats, iterations: int) -> Trial:
+        allowed, sizes, motion = self._allowance(increments)
+        slopes = _combine(self.method.end_slopes, increments)
+        defects = np.abs(slopes[:, 0] - length * self.slope).max(axis=2)
+        errors = self.method.error_factor * (defects / allowed).max(axis=1)
+        errors[~(misses <= 1) | np.isnan(errors)] = np.inf
+        series = _combine(self.method.fitting, increments)
+        series[:, 0] += self.values
+        step = Step(self.time, length, self.grid, series)
+        values = self.values + increments[:, -1]
+        return Trial(step, values, slopes[:, 1] / length, sizes, motion, errors, iterations)
+
+    def accept(self, trial: Trial, end: float) -> None:
+        """Move to the trial's end, which `end` gives free of the round-off in start plus length."""
+        self.history.append(trial.step)
+        self.time, self.values, self.slope, self._motion = end, trial.values, trial.slope, trial.motion
+
+
+def _combine(matrix: Floats, fields: Floats) -> Floats:
+    """`matrix` applied along the second axis of `fields`."""
+    return (matrix @ fields.reshape(*fields.shape[:2], -1)).reshape(len(fields), -1, *fields.shape[2:])
