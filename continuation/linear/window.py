@@ -39,6 +39,14 @@ class Axis:
         return self.low * (1 - unit) + self.high * unit
 
 
+def checked_model(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Expected a Model, not a {type(model).__name__}. Use Model.load(path) or problems.load(name)."
+        )
+    return model
+
+
 def checked_axis(model: Model, given: Range | Axis, *, either_way: bool = False) -> Axis:
     """The axis that a user's range describes. `either_way` lets it run downward, as a scan may."""
     if isinstance(given, Axis):
@@ -52,7 +60,7 @@ def checked_axis(model: Model, given: Range | Axis, *, either_way: bool = False)
         raise InputError(
             f'{given!r} is not a range. Write (name, low, high), or (name, low, high, "log").'
         ) from None
-    name = model.varied_parameter(name)
+    name = checked_model(model).varied_parameter(name)
     if not math.isfinite(high - low):
         raise InputError(f"The range of {name}, {low:g} to {high:g}, is not finite. Give two finite numbers.")
     if abs(high - low) <= _NARROWEST_RANGE * max(abs(low), abs(high)):
@@ -60,7 +68,9 @@ def checked_axis(model: Model, given: Range | Axis, *, either_way: bool = False)
     if high < low and not either_way:
         raise InputError(f"The range of {name}, {low:g} to {high:g}, is empty. Give the lower end first.")
     if spacing == ["log"] and min(low, high) <= 0:
-        raise InputError(f"The logarithmic range of {name} reaches {min(low, high):g}. Keep both ends above 0.")
+        raise InputError(
+            f"The logarithmic range of {name} reaches {min(low, high):g}. Keep both ends above 0."
+        )
     return Axis(name, low, high, spacing == ["log"])
 
 
@@ -91,6 +101,15 @@ class Window:
                 constants[:, index] * math.log(axis.high / axis.low) if axis.log else axis.high - axis.low
             )
         return rows
+
+    def own_place(self) -> Floats:
+        """The place in the window nearest to the model's own parameters."""
+        return np.array(
+            [
+                axis.unit(np.clip(self.model.parameters[axis.name], *sorted((axis.low, axis.high))))
+                for axis in self.axes
+            ]
+        )
 
     def parameters(self, place: Floats) -> dict[str, float]:
         return {axis.name: float(axis.value(unit)) for axis, unit in zip(self.axes, place, strict=True)}

@@ -1,0 +1,174 @@
+"""Every place on a path at which a root meets the imaginary axis, held against root counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.arclength.equations import Flags, Ints
+from continuation.linear.census import Census, take_census
+from continuation.linear.conditions import VALUE
+from continuation.linear.counting import UNKNOWN
+from continuation.linear.critical import Critical, Roots
+from continuation.linear.cutoff import Coverage, cover
+from continuation.linear.family import INSET, Family
+from continuation.linear.newton import nearest_solutions
+from continuation.linear.path import Path
+from continuation.linear.survey import ROUNDING
+from continuation.model.kernel import Floats
+
+_SPACING = 1 / 64
+_MOST_PROBES = 2000
+_SPLITS = 8
+# A double zero is located no better than this, so two zeros this close are one.
+_SAME_PLACE = 3e-7
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """A row a contact with the axis, in order along the path. `jumps` is the change in the mode's count."""
+
+    distances: Floats
+    points: Floats
+    roots: Roots
+    directions: Ints
+    orders: Ints
+
+    @property
+    def jumps(self) -> Ints:
+        return self.directions * self.orders * np.where(self.roots.steady, 1, 2)
+
+
+class PathSearch:
+    """Probes a path, solves for contacts from what they see, and probes closer where the two disagree.
+
+    Attributes
+    ----------
+    probes, counts
+        Distances along the path, and the unstable roots of each mode there.
+    trusted
+        Probes at which the modes suffice and every count is known.
+    unexplained
+        For each probe but the last: whether the contacts fail to explain the next one's counts.
+    """
+
+    def __init__(self, family: Family, path: Path, margin: float = ROUNDING) -> None:
+        self._family, self._path, self._margin = family, path, margin
+        count = int(np.clip(path.length / _SPACING, 16, _MOST_PROBES / 4))
+        inner = (np.arange(count) + np.sqrt(0.19)) / count
+        self._spacing = path.length / count
+        inset = INSET * min(path.length, 1)
+        probes = np.concatenate([[inset], inner * path.length, [path.length - inset]])
+        bases = self._bases(np.concatenate([probes, [0, path.length]]))
+        bases[-2:] = path.curve.points[[0, -1], : family.width]
+        sites = family.sites(bases)
+        self.coverage: Coverage = cover(sites)
+        self.critical = Critical(
+            family, self.coverage.modes, sites.take(np.roll(np.arange(1, count + 1), count // 2))
+        )
+
+        self.probes, self._resolved = np.zeros(0), np.zeros(0, bool)
+        self.counts = np.zeros((0, len(self.coverage.modes)), np.intp)
+        self._found = np.zeros((0, 2 + self.critical.banded)), Roots(np.zeros(0, np.intp), np.zeros(0, bool))
+        resolved = self.coverage.resolved[:-2].copy()
+        resolved[[0, -1]] &= self.coverage.resolved[-2:]
+        for _ in range(_SPLITS):
+            self._probe(probes, resolved)
+            edge = (self._resolved[1:] != self._resolved[:-1]) & (np.diff(self.probes) > 1e-4)
+            doubtful = np.flatnonzero(self.unexplained | edge)
+            if not len(doubtful) or len(self.probes) + 3 * len(doubtful) > _MOST_PROBES:
+                break
+            probes = (
+                self.probes[doubtful, None] + np.diff(self.probes)[doubtful, None] * [0.26, 0.51, 0.77]
+            ).ravel()
+            resolved = self.coverage.resolves(family.sites(self._bases(probes)))
+
+    def _bases(self, distances: Floats) -> Floats:
+        return self._path.points(distances)[:, : self._family.width]
+
+    def _probe(self, probes: Floats, resolved: Flags) -> None:
+        census = take_census(self.critical, self._bases(probes[resolved]), self._margin)
+        counts = np.full((len(probes), self.counts.shape[1]), UNKNOWN)
+        counts[resolved] = census.counts
+        order = np.argsort(np.concatenate([self.probes, probes]))
+        self.probes = np.concatenate([self.probes, probes])[order]
+        self.counts = np.concatenate([self.counts, counts])[order]
+        self._resolved = np.concatenate([self._resolved, resolved])[order]
+        self.trusted = (self.counts != UNKNOWN).all(axis=1)
+
+        unknowns, roots = self._solve(probes[resolved], census)
+        self._found = self._distinct(
+            np.concatenate([self._found[0], unknowns]), Roots.joined(self._found[1], roots)
+        )
+        self.contacts = self._described(*self._found)
+        self.unexplained = self._audit()
+
+    def _solve(self, probes: Floats, census: Census) -> tuple[Floats, Roots]:
+        """Rows of [distance, omega, and mu if it is unknown]."""
+        critical, roots, width = self.critical, census.roots, self._family.width
+
+        def equations(unknowns: Floats, lanes: Ints) -> tuple[Floats, Floats]:
+            distances, back = np.unique(unknowns[:, 0], return_inverse=True)
+            points, velocities = (values[back, :width] for values in self._path.at(distances))
+            residuals, jacobians = critical.rows(np.hstack([points, unknowns[:, 1:]]), roots[lanes])
+            along = jacobians[:, :, :width] @ velocities[:, :, None]
+            return residuals, np.concatenate([along, jacobians[:, :, width:]], axis=2)
+
+        guesses = critical.points(probes[census.origins, None], census.omegas, roots)
+        scales = np.where(guesses > 0, guesses, 1)
+        scales[:, 0] = 1
+        reach = np.array([2 * self._spacing, 1.0, 1.0][: guesses.shape[1]])
+        solved = nearest_solutions(equations, guesses, scales, reach)
+        distances, omegas = solved.points[:, :2].T
+        kept = solved.found & (np.abs(distances - self._path.length / 2) <= self._path.length / 2 + 1e-11)
+        kept &= roots.steady | (omegas > 1e-6 * scales[:, 1])
+        solved.points[roots.steady, 1] = 0
+        return solved.points[kept], roots[kept]
+
+    def _distinct(self, unknowns: Floats, roots: Roots) -> tuple[Floats, Roots]:
+        classes = self.critical.group(roots)
+        for column in range(unknowns.shape[1]):
+            order = np.lexsort((unknowns[:, column], classes))
+            unknowns, roots, classes = unknowns[order], roots[order], classes[order]
+            values = unknowns[:, column]
+            apart = np.diff(values, prepend=-np.inf) > (1e-5 * np.abs(values) if column else _SAME_PLACE)
+            classes = np.cumsum(apart | (np.diff(classes, prepend=-1) != 0))
+        first = np.unique(classes, return_index=True)[1]
+        first = first[np.argsort(unknowns[first, 0], kind="stable")]
+        return unknowns[first], roots[first]
+
+    def _points(self, unknowns: Floats, shifts: Floats | float = 0.0) -> Floats:
+        return np.hstack([self._bases(unknowns[:, 0] + shifts), unknowns[:, 1:]])
+
+    @np.errstate(all="ignore")
+    def _described(self, unknowns: Floats, roots: Roots) -> Contacts:
+        """The direction comes from the root's real part just before and after, so a touch has none."""
+        critical, distances = self.critical, unknowns[:, 0]
+        groups = critical.group(roots)
+        order = np.lexsort((distances, groups))
+        gaps = np.where(np.diff(groups[order]) == 0, np.diff(distances[order]), np.inf)
+        shifts = np.full(len(roots), 1e-5)
+        shifts[order[1:]] = np.minimum(shifts[order[1:]], gaps / 3)
+        shifts[order[:-1]] = np.minimum(shifts[order[:-1]], gaps / 3)
+        sides = []
+        for shift in (-1, 1):
+            points = self._points(unknowns, shift * np.maximum(shifts, _SAME_PLACE / 3))
+            for _ in range(3):
+                offsets = critical.root_slopes(points, roots)[:, VALUE]
+                points[:, critical.omega] += offsets.imag
+            sides.append(offsets.real)
+        before, after = (np.where(np.isnan(own), -other, own) > 0 for own, other in (sides, sides[::-1]))
+        points = self._points(unknowns)
+        return Contacts(
+            distances, points, roots, after.astype(np.intp) - before, critical.orders(points, roots)
+        )
+
+    def _audit(self) -> Flags:
+        modes, contacts = self.coverage.modes, self.contacts
+        gaps = np.searchsorted(self.probes, contacts.distances)
+        predicted = np.zeros((len(self.probes) + 1, len(modes)), np.intp)
+        np.add.at(predicted, (gaps, contacts.roots.modes), contacts.jumps)
+        wrong = (np.diff(self.counts, axis=0) != predicted[1:-1])[:, ~modes.band].any(axis=1)
+        # A band widens past sampled wavenumbers with no bifurcation; only its birth or death is one.
+        banded = self.counts[:, modes.band].any(axis=1)
+        wrong |= (banded[1:] != banded[:-1]) & ~np.isin(np.arange(1, len(banded)), gaps)
+        return wrong & self.trusted[1:] & self.trusted[:-1]
