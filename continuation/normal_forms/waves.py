@@ -1,0 +1,112 @@
+"""The linear, bilinear and trilinear forms of a model on waves exp(i k x + lambda t), for many rows at once.
+
+A row is one uniform equilibrium with its constants. Arrays are indexed [node or variable, wave, row].
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from continuation.arclength.equations import Ints
+from continuation.linear.characteristic import Complexes, Sites
+from continuation.model import Model
+from continuation.model.kernel import Floats
+from continuation.normal_forms.taylor import DIVERGENCE, GRADIENT, MEAN, POINTWISE, Terms, build_taylor
+
+ROUND_OFF = 1e-15
+
+
+@dataclass(frozen=True)
+class Waves:
+    """Each node's amplitude in some waves, with their wavenumbers k and exponents lambda."""
+
+    nodes: Complexes
+    wavenumbers: Floats
+    exponents: Complexes
+
+    def __getitem__(self, chosen: Ints) -> "Waves":
+        return Waves(self.nodes[:, chosen], self.wavenumbers[chosen], self.exponents[chosen])
+
+
+class Forms:
+    """A model's derivatives at some rows, and the algebra of waves about them.
+
+    A method called with `absolute` takes sizes, and gives what the result would be if nothing cancelled.
+
+    Attributes
+    ----------
+    fundamental
+        The wavenumber of mode 1.
+    smooth
+        Whether three derivatives exist.
+    weights
+        Of the conservation laws, as [law, variable, row].
+    """
+
+    def __init__(self, model: Model, states: Floats, constants: Floats) -> None:
+        self.model, self.size = model, model.system.size
+        self.sites = Sites(model, states, constants)
+        self._taylor = taylor = model.system.derived(build_taylor)
+
+        # A derivative that the last bits of the equilibrium would double is rounding noise: make it 0.
+        inputs = np.empty((2, len(states), self.size + constants.shape[1]))
+        inputs[:, :, : self.size], inputs[:, :, self.size :] = states, constants
+        nudges = np.minimum(abs(states), 4 * ROUND_OFF * np.maximum(abs(states), model.scales))
+        inputs[1, :, : self.size] += np.copysign(nudges, states) * np.sqrt(np.arange(2, self.size + 2))
+        values, nudged = taylor.kernel(inputs)
+        self._values = np.where(abs(nudged - values) >= abs(values), 0, values).T.copy()
+        self._sizes = abs(self._values)
+
+        self.smooth = np.isfinite(values).all(axis=1) & self._values[taylor.corners].all(axis=0)
+        self.weights = self._values[taylor.weights]
+        self.fundamental = np.pi / self.sites.lengths[0] if model.system.lengths else np.zeros(len(states))
+        self._leaf_lags = self.sites.lags[taylor.leaf_lags, None]
+
+    def _add(self, nodes: NDArray, terms: Terms, factors: tuple[NDArray, ...], absolute: bool) -> None:
+        if len(terms.entries):
+            products = factors[0][terms.factors[0]]
+            for factor, index in zip(factors[1:], terms.factors[1:], strict=True):
+                products *= factor[index]
+            products *= (self._sizes if absolute else self._values)[terms.entries, None]
+            nodes[terms.targets] += np.add.reduceat(products, terms.starts, axis=0)
+
+    def products(self, *factors: NDArray, absolute: bool = False) -> NDArray:
+        """What the product of two or three waves adds to each node, before the linear terms pass it on."""
+        nodes = np.zeros(factors[0].shape, factors[0].dtype)
+        self._add(
+            nodes, self._taylor.quadratic if len(factors) == 2 else self._taylor.cubic, factors, absolute
+        )
+        return nodes
+
+    def spread(self, nodes: NDArray, wavenumbers: Floats, *, absolute: bool = False) -> NDArray:
+        """Pass what `nodes` hold through the linear terms, in place, and give the resulting rates."""
+        multipliers = np.empty((4, *wavenumbers.shape))
+        # A gradient is always inside a divergence, so their two factors of i make one minus sign.
+        multipliers[POINTWISE], multipliers[GRADIENT], multipliers[DIVERGENCE] = 1, wavenumbers, -wavenumbers
+        multipliers[MEAN] = wavenumbers == 0
+        for level in self._taylor.levels:
+            self._add(nodes, level.terms, (nodes,), absolute)
+            nodes[level.nodes] *= (abs(multipliers) if absolute else multipliers)[level.kinds]
+        return nodes[-self.size :]
+
+    def leaves(self, vectors: NDArray, exponents: Complexes | None = None) -> NDArray:
+        """Nodes that hold only the states, present and delayed, of waves with these amplitudes."""
+        variables = self._taylor.leaf_variables
+        nodes = np.zeros((self._taylor.size, *vectors.shape[1:]), vectors.dtype)
+        nodes[: len(variables)] = vectors[variables]
+        if exponents is not None:
+            nodes[self.size : len(variables)] *= np.exp(-self._leaf_lags[self.size :] * exponents)
+        return nodes
+
+    def waves(self, vectors: Complexes, wavenumbers: Floats, exponents: Complexes) -> Waves:
+        nodes = self.leaves(vectors, exponents)
+        self.spread(nodes, wavenumbers)
+        return Waves(nodes, wavenumbers, exponents)
+
+    def aged(self, waves: Waves) -> Complexes:
+        """The derivative by lambda of the nodes of first-order waves."""
+        nodes, count = np.zeros_like(waves.nodes), len(self._leaf_lags)
+        nodes[:count] = -self._leaf_lags * waves.nodes[:count]
+        self.spread(nodes, waves.wavenumbers)
+        return nodes
