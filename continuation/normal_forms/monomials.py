@@ -23,7 +23,7 @@ _CANCELLED = 1e-11
 
 
 class Monomial(NamedTuple):
-    """A product of amplitudes in the equation of root `target`. A factor is (root, +1), or -1 if conjugated."""
+    """A product of amplitudes in the equation of root `target`. A factor is (root, 1), or -1 if conjugate."""
 
     target: int
     factors: tuple[tuple[int, int], ...]
@@ -104,6 +104,13 @@ def _plan(modes: tuple[int, ...], monomial: Monomial) -> _Plan:
     )
 
 
+def without_noise(sums: Complexes, sizes: Floats) -> Complexes:
+    """`sums`, in place, with 0 for each part that is only the rounding of terms of these total sizes."""
+    for part in (sums.real, sums.imag):
+        part[abs(part) <= _CANCELLED * sizes] = 0
+    return sums
+
+
 def coefficient(forms: Forms, roots: Roots, modes: tuple[int, ...], monomial: Monomial) -> Complexes:
     """One value a row. Its real part is exactly 0 where it is no more than rounding."""
     plan = _plan(modes, monomial)
@@ -126,7 +133,5 @@ def coefficient(forms: Forms, roots: Roots, modes: tuple[int, ...], monomial: Mo
 
     left = roots.left[:, monomial.target]
     values = projected(first.nodes, second.nodes, left, False)
-    noise = _CANCELLED * projected(abs(first.nodes), abs(second.nodes), abs(left), True)
-    values.real[abs(values.real) <= noise] = 0
-    values.imag[abs(values.imag) <= noise] = 0
+    values = without_noise(values, projected(abs(first.nodes), abs(second.nodes), abs(left), True))
     return np.where(forms.smooth & np.isfinite(values), values, np.nan)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from continuation.linear.window import Axis
+from continuation.model import Model
 
 Pair = tuple[float, float]
 
@@ -163,6 +164,8 @@ class Unfolding:
     ----------
     axes
         The diagram's two axes, which `x` and `y` are values on.
+    model
+        The model at the point.
     resonance
         None, or the ratio that changes the form, such as "modes 1:2" or "frequencies 1:1".
     description
@@ -191,6 +194,7 @@ class Unfolding:
     x: float
     y: float
     axes: tuple[Axis, Axis] = field(repr=False)
+    model: Model = field(repr=False)
     resonance: str | None
     description: str
     other_roots_stable: bool

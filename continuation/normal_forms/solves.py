@@ -3,12 +3,11 @@
 Matrices are indexed [wave, row, rate, variable], in units of the model's typical sizes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from continuation.arclength.corrector import solve
-from continuation.arclength.equations import Flags
 from continuation.linear.characteristic import Complexes
 from continuation.linear.linearisation import pointwise_laws
 from continuation.model.kernel import Floats
@@ -32,6 +31,11 @@ class Roots:
     right: Complexes
     left: Complexes
     left_laws: Complexes
+
+    def rescaled(self, factors: Complexes) -> "Roots":
+        return replace(
+            self, right=self.right * factors, left=self.left / factors, left_laws=self.left_laws / factors
+        )
 
 
 class _Characteristic:
@@ -87,10 +91,11 @@ def _cleaned(vectors: Complexes) -> Complexes:
 
 def critical_roots(forms: Forms, wavenumbers: Floats, omegas: Floats) -> Roots:
     """Eigenvectors of the roots i omega, by inverse iteration."""
-    characteristic = _Characteristic(forms, wavenumbers, 1j * omegas)
+    exponents = omegas * np.complex128(1j)
+    characteristic = _Characteristic(forms, wavenumbers, exponents)
     inverses, slopes = characteristic.inverses(), characteristic.slopes
     # Close to a simple root the inverse is q p / distance, so its largest entry marks q and p.
-    waves, rows = np.indices(omegas.shape, sparse=True)
+    waves, rows = np.arange(len(omegas))[:, None], np.arange(omegas.shape[1])
     row, column = np.divmod(abs(inverses).reshape(*omegas.shape, -1).argmax(axis=-1), forms.size)
     iteration = inverses @ slopes
     right = _cleaned(np.einsum("wrij,wrj->iwr", iteration, inverses[waves, rows, :, column]))
@@ -104,11 +109,11 @@ def critical_roots(forms: Forms, wavenumbers: Floats, omegas: Floats) -> Roots:
     left /= scales
     left_laws = left[characteristic.rows] * characteristic.replaced
     left[characteristic.rows] -= left_laws
-    return Roots(wavenumbers, 1j * omegas, right * scales, left, left_laws)
+    return Roots(wavenumbers, exponents, right * scales, left, left_laws)
 
 
 def _transit(forms: Forms, first: Waves, second: Waves, wavenumbers: Floats) -> Complexes:
-    """The limit of w N(lambda) / lambda for the forcing N; NaN if w N(0) is not 0, so that the total drifts."""
+    """The limit of w N(lambda) / lambda for the forcing N; NaN if w N(0) is not 0: the total drifts."""
 
     def totals(nodes: Complexes) -> Complexes:
         return np.einsum("lir,iwr->lwr", forms.weights, forms.spread(nodes, wavenumbers))
