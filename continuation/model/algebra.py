@@ -76,6 +76,18 @@ def power(base: Expression, exponent: Expression) -> Expression:
     return _settled(base**exponent)
 
 
+def power_through_zero(base: Expression, exponent: Expression) -> Expression:
+    """base**exponent, with the right derivatives up to the third also where the base is 0.
+
+    The usual rules give 0*inf there: for the third derivative of u**n at n = 2, and for any by n.
+    """
+    usual = power(base, exponent)
+    whole = [(base**n, symengine.Eq(exponent, n)) for n in (1, 2, 3)]
+    # At 0 the derivatives depend only on which whole numbers the exponent lies between.
+    between = [(base ** symengine.Rational(2 * n + 1, 2), symengine.Lt(n, exponent)) for n in (3, 2, 1)]
+    return symengine.Piecewise((usual, symengine.Ne(base, 0)), *whole, *between, (usual, True))
+
+
 def apply(function: Function, arguments: Sequence[Expression]) -> Expression:
     if all(argument.is_Number for argument in arguments):
         return _folded(function.numeric, *arguments)

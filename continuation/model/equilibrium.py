@@ -10,10 +10,12 @@ from continuation.model.kernel import Floats
 from continuation.model.names import listed
 from continuation.model.scales import typical_sizes
 from continuation.model.search import search
-from continuation.model.steady import ROUND_OFF, SOLVED, Steady, newton
+from continuation.model.steady import ROUND_OFF, SOLVED, Steady, is_genuine, newton
 
 if TYPE_CHECKING:
     from continuation.model.model import Model
+
+_MANY = 50
 
 
 class Found(NamedTuple):
@@ -35,7 +37,7 @@ def refined(steady: Steady, guess: Floats) -> Floats | None:
     # On a fold a residual of 1e-12 moves the solution by 1e-6, or leaves none: a saved one stays put.
     if error <= SOLVED and (abs(state - guess) > 1e-8 * typical).any():
         return guess
-    if reached <= SOLVED:
+    if reached <= SOLVED and is_genuine(steady, state):
         return state
     return guess if error <= 100 * SOLVED else None
 
@@ -83,13 +85,16 @@ def from_search(steady: Steady, variables: Sequence[str], place: str) -> Found:
             f"{place}: no equilibrium was found by a search. Check the signs and the parameters, "
             "or give a guess in [equilibrium]."
         )
-    # Positive before non-negative before the rest; among equals, the largest.
-    state = max(found, key=lambda state: (-(state < 0).sum(), (state > 0).sum(), *state))
+    # Positive before non-negative before the rest. Among equals the largest, which is the populated
+    # state of a switch; but a periodic term has no largest.
+    order = -1 if len(found) > _MANY else 1
+    state = max(found, key=lambda state: (-(state < 0).sum(), (state > 0).sum(), *order * state))
     if len(found) == 1:
         return Found(state)
     others = [f"({state_text(variables, other)})" for other in found if (other != state).any()]
     positive = int((found > 0).all(axis=1).sum())
-    choice = {0: "", 1: "the positive one, "}.get(positive, f"the largest of {positive} positive ones, ")
+    among = f"the {'largest' if order > 0 else 'smallest'} of {positive} positive ones, "
+    choice = {0: "", 1: "the positive one, "}.get(positive, among)
     warning = (
         f"Several equilibria were found ({len(found)}); using {choice}{state_text(variables, state)}. "
         f"The others: {listed(others, 4)}. Give a guess in [equilibrium] to choose."
@@ -106,4 +111,4 @@ def find_equilibria(model: "Model") -> Floats:
         own = model.state
     except NoEquilibriumError:
         own = None
-    return search(Steady(model.system, model.constants), own)
+    return search(Steady(model.system, model.constants), own, known=True)

@@ -20,7 +20,7 @@ from continuation.model.labels import checked_label, derived_label
 from continuation.model.names import Names, listed, remedy
 from continuation.model.places import Places, shown
 from continuation.model.reading import read_file
-from continuation.model.scales import typical_sizes
+from continuation.model.scales import typical_sizes, without_traces
 from continuation.model.steady import Steady
 from continuation.model.system import System
 from continuation.model.values import parse_constant
@@ -147,12 +147,8 @@ class Model:
 
     def _saved_equilibrium(self) -> tuple[Any, dict[str, float]]:
         """The equilibrium and its parameters; if there is none, what the attempt started from."""
-        try:
-            return self.state, self._values
-        except NoEquilibriumError:
-            return (
-                self._parent._saved_equilibrium() if self._parent else (self._description.guess, self._values)
-            )
+        origin = self if isinstance(self._outcome, Found) else self._origin()
+        return (origin.state, origin._values) if origin else (self._description.guess, self._values)
 
     def _by_variable(self, state: Any) -> dict[str, float]:
         return dict(zip(self.variables, map(float, state), strict=False))
@@ -225,10 +221,14 @@ class Model:
             for name, label in self._description.labels.items()
             if checked_label(label) is None
         ]
-        try:
-            return (*notes, *(self._root or self)._found.warnings)
-        except NoEquilibriumError:
-            return tuple(notes)
+        if self.system.laws and not (self._description.conserved or self._description.guess):
+            weights = zip(self.variables, *(law.weights for law in self.system.laws), strict=True)
+            names = [name for name, *column in weights if any(weight != 0 for weight in column)]
+            notes.append(
+                f"A total of {listed(names)} is conserved, and no guess fixes it; using its value when every "
+                "variable is 1. Give [equilibrium] to set the total."
+            )
+        return (*notes, *(self._outcome.warnings if isinstance(self._outcome, Found) else ()))
 
     def with_parameters(self, /, **values: float | str) -> "Model":
         """A model at other parameter values.
@@ -316,19 +316,11 @@ class Model:
         """The values of `system.constants`."""
         return _frozen([*self._values.values(), *self._anchors])
 
-    @cached_property
+    @property
     def _anchors(self) -> tuple[float, ...]:
-        if not self.system.laws:
-            return ()
-        anchors = self._description.conserved or self._description.guess
-        if anchors is None:
-            law = self.system.laws[0]
-            names = [name for name, weight in zip(self.variables, law.weights, strict=True) if weight != 0]
-            raise NoEquilibriumError(
-                f"{self._description.structure.places.describe(())}: the amount of {' + '.join(names)} is "
-                "conserved, so there is an equilibrium for every total. Give [equilibrium] to fix the total."
-            )
-        return anchors
+        return (self._description.conserved or self._description.guess or (1.0,) * self.system.size)[
+            : len(self.system.anchors)
+        ]
 
     @cached_property
     def _extents(self) -> Floats:
@@ -345,45 +337,68 @@ class Model:
     def lengths(self) -> Floats:
         return self._extents[len(self.system.lags) :]
 
+    def _origin(self) -> "Model | None":
+        """The latest of the models that this one was made from that has an equilibrium."""
+        unsolved, model = [], self._parent
+        while model is not None and "_outcome" not in vars(model):
+            unsolved.append(model)
+            model = model._parent
+        while model is not None and not isinstance(model._outcome, Found):
+            model = model._parent
+        # Oldest first, so that a long line of models needs no deep recursion.
+        for later in reversed(unsolved):
+            model = later if isinstance(later._outcome, Found) else model
+        return model
+
     @cached_property
-    def _found(self) -> Found:
-        steady, guess = Steady(self.system, self.constants), self._description.guess
+    def _outcome(self) -> Found | str:
+        """The equilibrium, or why there is none."""
+        origin, guess = self._origin(), self._description.guess
         places = self._description.structure.places
-        if guess is None:
-            return from_search(steady, self.variables, places.describe(()))
-        return from_guess(steady, np.array(guess), self.variables, places.describe(("equilibrium",)))
+        try:
+            if origin is not None:
+                return self._carried_from(origin)
+            steady = Steady(self.system, self.constants)
+            if guess is None:
+                return from_search(steady, self.variables, places.describe(()))
+            return from_guess(steady, np.array(guess), self.variables, places.describe(("equilibrium",)))
+        except NoEquilibriumError as error:
+            return str(error)
+
+    def _carried_from(self, origin: "Model") -> Found:
+        start, names = origin.constants, list(self._values)
+
+        def where(constants: Floats) -> str:
+            # Rounding leaves a trace of the line's length in a value that should read as 0.
+            trace = 1e-7 * np.minimum(abs(start), abs(self.constants)) * (start * self.constants < 0)
+            values = np.where(abs(constants) < trace, 0, constants)
+            return listed([f"{names[i]} = {values[i]:.6g}" for i in np.flatnonzero(start != self.constants)])
+
+        state, notes = carry(self.system, origin.state, lambda: origin.scales, start, self.constants, where)
+        assert isinstance(origin._outcome, Found)
+        return Found(state, (*origin._outcome.warnings, *notes))
 
     @cached_property
     def state(self) -> Floats:
         """The equilibrium, in the order of the variables."""
-        if self._parent is None:
-            return _frozen(self._found.state)
-        # Oldest first, so that a long line of models needs no deep recursion.
-        line = [self._parent]
-        while line[-1]._parent is not None and "state" not in vars(line[-1]):
-            line.append(line[-1]._parent)
-        for ancestor in reversed(line):
-            state = ancestor.state
-        parent = self._parent
-        changed = np.flatnonzero(parent.constants != self.constants)
-
-        def where(constants: Floats) -> str:
-            return listed([f"{list(self._values)[index]} = {constants[index]:.6g}" for index in changed])
-
-        return _frozen(carry(self.system, state, parent.scales, parent.constants, self.constants, where))
+        if isinstance(self._outcome, str):
+            raise NoEquilibriumError(self._outcome)
+        return _frozen(self._outcome.state)
 
     @cached_property
     def scales(self) -> Floats:
         """A positive typical size of each variable, also where its equilibrium is 0."""
-        guess = self._description.guess
-        reference = None if guess is None else np.array(guess)
-        if self._root is not None and "state" in vars(self._root):
-            reference = self._root.scales
-        return _frozen(typical_sizes(Steady(self.system, self.constants), self.state, reference))
+        steady, state, guess = Steady(self.system, self.constants), self.state, self._description.guess
+        if self._root is None or not isinstance(self._root._outcome, Found):
+            return _frozen(typical_sizes(steady, state, None if guess is None else np.array(guess)))
+        if self._parent is None:
+            state = without_traces(steady, state, self._root.scales)
+        return _frozen(typical_sizes(steady, state, self._root.scales))
 
     def with_state(self, parameters: Mapping[str, float], state: Floats) -> "Model":
         """The model after these parameter changes, on this known equilibrium. Nothing is checked."""
-        return self._changed({name: float(value) for name, value in parameters.items()}, state=_frozen(state))
+        changes = {name: float(value) for name, value in parameters.items()}
+        return self._changed(changes, _outcome=Found(_frozen(state)))
 
     def varied_parameter(self, name: str) -> str:
         """The declared spelling of a parameter that is to be scanned or swept."""

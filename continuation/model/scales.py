@@ -25,8 +25,16 @@ def typical_sizes(steady: Steady, state: Floats, reference: Floats | None = None
         base = zeroed(steady, state, suspects, _VANISHING)
         if base.all():
             return abs(state)
-        natural = np.maximum(_natural_sizes(steady, base, reference), reference)
-    return np.where((base == 0) & (abs(state) < _VANISHING * natural), natural, abs(state))
+        natural = _natural_sizes(steady, base, np.where(state == 0, reference, abs(state)))
+    return np.where(
+        (base == 0) & (abs(state) < _VANISHING * natural), np.maximum(natural, reference), abs(state)
+    )
+
+
+def without_traces(steady: Steady, state: Floats, reference: Floats) -> Floats:
+    """`state` with 0 for what is far below `reference` and not needed, as at a located branch point."""
+    with np.errstate(all="ignore"):
+        return zeroed(steady, state, abs(state) < _VANISHING * reference, _VANISHING)
 
 
 def _natural_sizes(steady: Steady, state: Floats, reference: Floats) -> Floats:
@@ -36,14 +44,15 @@ def _natural_sizes(steady: Steady, state: Floats, reference: Floats) -> Floats:
     unknown = np.flatnonzero(sizes == 0)
     nonlinear = np.array([_nonlinear_size(steady, state, variable) for variable in unknown])
     sizes[unknown] = finite(np.minimum(nonlinear, _balancing_sizes(couplings, terms)[unknown]))
+    dynamic = np.ones(len(state), dtype=bool)
+    dynamic[[law.row for law in steady.system.laws]] = False
+    rate = 0 if sizes.all() else abs(np.linalg.eigvals(couplings[np.ix_(dynamic, dynamic)])).max(initial=0)
     while not sizes.all():
         driven = terms + couplings @ sizes
-        found = finite(_balancing_sizes(couplings, driven))
+        # Position and velocity are linked only through the typical rate: x' = y has no other term.
+        found = finite(_balancing_sizes(couplings, np.where(driven > 0, driven, rate * sizes * dynamic)))
         if not found[sizes == 0].any():
-            # An undamped variable, such as a position, moves by its velocity over the typical time.
-            dynamic = np.delete(np.arange(len(state)), [law.row for law in steady.system.laws])
-            rate = abs(np.linalg.eigvals(couplings[np.ix_(dynamic, dynamic)])).max(initial=0)
-            found = finite(driven / rate)
+            found = finite(driven * dynamic / rate)
         if not found[sizes == 0].any():
             # Nothing sets a size, as in a linear system; the others then follow from this one.
             first = np.flatnonzero(sizes == 0)[0]

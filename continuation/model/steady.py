@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 ROUND_OFF = 1e-15
 SOLVED = 1e-11
 _ITERATIONS = 100
-_HALVINGS = 24
+_SHORTEST_STEP = 1e-5
 
 
 def magnitude(expression: Expression) -> Expression:
@@ -118,15 +118,16 @@ def _times(matrices: Floats, vectors: Floats) -> Floats:
     return (matrices @ vectors[:, :, None])[:, :, 0]
 
 
-def _damped(steady: Steady, states: Floats, values: Values, typical: Floats) -> tuple[Floats, Flags]:
-    """One step, shortened until the next correction is smaller than this one; and who could take it."""
+def _damped(steady: Steady, states: Floats, values: Values, typical: Floats, fractions: Floats) -> Floats:
+    """One step, shortened until the next correction is smaller than this one. Updates `fractions`."""
     scales = np.maximum(abs(states), typical)
     inverse = _scaled_inverse(values.jacobian, scales)
     step = -_times(inverse, values.residual)
     length = abs(step).max(axis=1)
-    result, waiting, fraction = states.copy(), np.flatnonzero(length > 0), 1.0
-    for _ in range(_HALVINGS):
-        trial = states[waiting] + fraction * (step * scales)[waiting]
+    result, waiting = states.copy(), np.flatnonzero(length > 0)
+    while len(waiting):
+        fraction = fractions[waiting]
+        trial = states[waiting] + fraction[:, None] * (step * scales)[waiting]
         # Convergence to zero would otherwise go on for ever, gaining sixteen decades a step.
         trial[abs(trial) < 1e-12 * abs(states[waiting])] = 0
         there = steady(trial)
@@ -134,10 +135,9 @@ def _damped(steady: Steady, states: Floats, values: Values, typical: Floats) -> 
         good = (following <= (1 - fraction / 4) * length[waiting]) | (length[waiting] < 1e-12)
         good &= np.isfinite(there.error) & np.isfinite(trial).all(axis=1)
         result[waiting[good]] = trial[good]
-        waiting, fraction = waiting[~good], fraction / 2
-        if not len(waiting):
-            break
-    return result, (result != states).any(axis=1)
+        fractions[waiting[~good]] /= 3
+        waiting = waiting[~good & (fraction > _SHORTEST_STEP)]
+    return result
 
 
 def zeroed(steady: Steady, state: Floats, candidates: Flags, tolerance: float) -> Floats:
@@ -164,7 +164,7 @@ def newton(steady: Steady, starts: Floats, typical: Floats) -> tuple[Floats, Flo
     """
     states = starts.copy()
     typical = np.broadcast_to(typical, states.shape)
-    active = np.arange(len(states))
+    active, fractions = np.arange(len(states)), np.ones(len(states))
     with np.errstate(all="ignore"):
         for _ in range(_ITERATIONS):
             values = steady(states[active])
@@ -174,7 +174,9 @@ def newton(steady: Steady, starts: Floats, typical: Floats) -> tuple[Floats, Flo
                 break
             last = values.error[going] <= ROUND_OFF
             remaining = Values(*(part[going] for part in values))
-            stepped, moved = _damped(steady, states[active], remaining, typical[active])
+            tried = np.minimum(1, 9 * fractions[active])
+            stepped = _damped(steady, states[active], remaining, typical[active], tried)
+            fractions[active], moved = tried, (stepped != states[active]).any(axis=1)
             # At round-off a step is noise, and on a singular Jacobian it may be a long one.
             moved &= ~last | (abs(stepped - states[active]) <= 1e-10 * typical[active]).all(axis=1)
             states[active[moved]] = stepped[moved]
@@ -184,6 +186,20 @@ def newton(steady: Steady, starts: Floats, typical: Floats) -> tuple[Floats, Flo
         for lane in np.flatnonzero(small.any(axis=1) & np.isfinite(values.error)):
             states[lane] = _without_noise(steady, states[lane], small[lane], typical[lane])
     return states + 0.0, steady(states).error
+
+
+def is_genuine(steady: Steady, state: Floats) -> bool:
+    """False where the equations only seem to hold because a term has saturated or underflowed.
+
+    There a variable can change by a hundredth to no effect, although it does matter once it is small.
+    """
+    for variable in np.flatnonzero(state):
+        moved = np.tile(state, (4, 1))
+        moved[:, variable] *= [0.99, 1e-20, 1e-60, 1e-120]
+        nearby, *far = steady(moved).error
+        if nearby <= SOLVED / 10 and max(far) > 1e-6:
+            return False
+    return True
 
 
 def _without_noise(steady: Steady, state: Floats, small: Flags, typical: Floats) -> Floats:

@@ -175,6 +175,9 @@ class Translator:
         growth = abs(float(exponent)) if exponent.is_Number and not base.is_Number else 1
         if growth * parts[0].degree > limits.POWER:
             raise TextError(f"a power is above the limit of {limits.POWER:,}. Lower it.", node.start)
+        can_vanish = self.varies(base) and (base.is_Symbol or base.is_Mul)
+        if can_vanish and not exponent.is_Number and not self.varies(exponent):
+            return _combined(algebra.power_through_zero(base, exponent), parts * 8)
         return _combined(algebra.power(base, exponent), parts, exponent=growth)
 
     def _vector_arithmetic(self, node: Node, parts: list[Term]) -> dict[Expression, Expression]:
@@ -251,11 +254,8 @@ class Translator:
             return self._spatial(word, node, parts[0])
         if any(part.is_vector for part in parts):
             raise TextError(_GRADIENT_PRODUCT, node.start, unsupported=True)
-        if word in ("abs", "min", "max"):
-            # Each argument stands in the condition and in the values.
-            measured = parts * 3
-        else:
-            measured = parts
+        # In a choice each argument stands in the condition and in the values.
+        measured = parts * (3 if word in ("abs", "min", "max") else 1)
         return _combined(algebra.apply(FUNCTIONS[word], [part.value for part in parts]), measured)
 
     @staticmethod
