@@ -66,9 +66,10 @@ def _run(words: Sequence[str]) -> int:
         arguments = _parser(words[0]).parse_args(words)
     except SystemExit:  # after --help or --version
         return 0
-    from continuation.cli.output import check_paths
+    from continuation.cli import output
 
-    check_paths(arguments)
+    output.warned.clear()
+    output.check_paths(arguments)
     return arguments.run(arguments)
 
 

@@ -19,7 +19,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 # Kind of result -> its figures, the default first -> the options that each takes.
-_FIGURES = {
+_FIGURES: dict[str, dict[str, tuple[str, ...]]] = {
     "diagram": {
         "diagram": ("size", "shade", "mark", "log", "points", "labels", "legend"),
         "first-curve": ("size", "mark", "log", "legend"),

@@ -13,6 +13,9 @@ from continuation.tables import Reported, printable
 
 INCOMPLETE = 3
 
+warned: set[str] = set()
+"""The warnings that the present command has given."""
+
 Writer = Callable[[Any, Path, Namespace], None]
 """Writes a result to a path, given the command's arguments."""
 
@@ -80,7 +83,8 @@ def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = 
     from continuation.plain import json_text
 
     data = result if data is None else data
-    for path in _paths(arguments):
+    # JSON first: if a figure then fails, the work is not lost.
+    for path in sorted(_paths(arguments), key=lambda path: path.suffix.lower() != ".json"):
         if writer := arguments.writers.get(_ending(path, arguments.writers)):
             writer(result, path, arguments)
         else:
@@ -99,7 +103,9 @@ def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = 
 
 
 def warn(messages: Iterable[str]) -> None:
-    for message in messages:
+    """Give each warning once a command, though a result repeats those of its model."""
+    for message in (message for message in messages if message not in warned):
+        warned.add(message)
         print(printable(f"modetrace: warning: {message}"), file=sys.stderr)
 
 

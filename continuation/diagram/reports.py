@@ -10,7 +10,7 @@ from continuation.tables import Report, Table, counted, shown
 
 
 def diagram_report(diagram: Diagram) -> Report:
-    x, y = diagram.x.name, diagram.y.name
+    x, y, audit = diagram.x.name, diagram.y.name, diagram.audit
     leading_first = sorted(diagram.points, key=lambda point: not point.on_boundary)
     points = [(one.kind, one.modes, one.x, one.y, one.omegas, one.on_boundary) for one in leading_first]
     pieces = [
@@ -30,8 +30,8 @@ def diagram_report(diagram: Diagram) -> Report:
         Table("Branches", ("kind", "count", "modes"), branches),
         Table("First curve", ("kind", "mode", f"from ({x}, {y})", "to", "criticality"), pieces, SHORT),
         Table("Points", ("kind", "modes", x, y, "omegas", "on first curve"), points, SHORT),
+        f"Audit: {counted(audit.mismatches, 'mismatch')} in {counted(audit.probes, 'probe')}.",
         verdict(diagram.cutoff, diagram.complete),
-        f"Audit: {counted(diagram.audit.mismatches, 'mismatch')} in {counted(diagram.audit.probes, 'probe')}.",
     )
 
 

@@ -14,6 +14,10 @@ from continuation.plain import attributes, json_text
 
 _FORMAT = Format("diagram", 1)
 _CURVE_KINDS = ("hopf", "turing", "fold", "branch-point")
+_POINT_KINDS = (
+    *("turing-turing", "hopf-hopf", "turing-hopf", "zero-hopf"),
+    *("bogdanov-takens", "cusp", "bautin", "degenerate-turing"),
+)
 
 
 def save(diagram: Diagram, path: PathLike) -> None:
@@ -41,7 +45,8 @@ def read_diagram(document: Document) -> Diagram:
         fields = restored_fields(Diagram, data, located_readers(model), model=model, first_curve=())
         numbers = [arc["arc"] for arc in data["first_curve"]]
         require(set(numbers) <= set(range(len(fields["arcs"]))), "first_curve names an arc that is not there")
-        diagram = Diagram(**fields | {"first_curve": tuple(fields["arcs"][number] for number in numbers)})
+        fields["first_curve"] = tuple(fields["arcs"][number] for number in numbers)
+        diagram = Diagram(**fields)
         _check(diagram)
         return diagram
 
@@ -64,6 +69,7 @@ def _check(diagram: Diagram) -> None:
         is_attached = 0 <= arc.branch < len(diagram.branches) and min(arc.start, arc.end) >= 0
         require(is_attached, f"arcs[{number}] names a branch or a node that is not there")
     for number, point in enumerate(diagram.points):
+        require(point.kind in _POINT_KINDS, f"points[{number}] is of an unknown kind")
         is_whole = len(point.modes) == len(point.omegas) == len(point.wavenumbers) > 0
         require(is_whole, f"the modes and frequencies of points[{number}] do not match")
     for number, region in enumerate(diagram.regions):

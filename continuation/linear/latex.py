@@ -48,7 +48,7 @@ class _Writer:
                 f"{self.write(value)} & {self.write(case)}"
                 for value, case in zip(parts[::2], parts[1::2], strict=True)
             )
-            return r"\begin{cases} " + r" \\ {}".join(rows) + r" \end{cases}"
+            return _bracketed(r"\begin{cases} " + r" \\ {}".join(rows) + r" \end{cases}")
         if name == "StrictLessThan":
             return " < ".join(map(self.write, parts))
         if not parts:
@@ -61,7 +61,7 @@ class _Writer:
             base, exponent = factor.args if factor.is_Pow else (factor, 1)
             if factor.is_Number:
                 coefficient *= float(factor)
-            elif factor.is_Pow and exponent.is_Number and exponent < 0:
+            elif factor.is_Pow and factor.args[1].is_Number and exponent < 0:
                 below.append((base, -exponent))
             else:
                 above.append((base, exponent))
@@ -87,6 +87,16 @@ class _Writer:
         elif base.args or base.is_Number:
             text = _bracketed(text)
         return f"{text}^{{{self.write(exponent)}}}"
+
+
+def _without_guards(expression: Expression) -> Expression:
+    """`expression` less the cases that say nothing: those kept for a power's zero base, and equal ones."""
+    if type(expression).__name__ == "Piecewise":
+        values, conditions = expression.args[::2], expression.args[1::2]
+        if type(conditions[0]).__name__ == "Unequality" or len(set(values)) == 1:
+            return _without_guards(values[0])
+    changes = {part: simpler for part in expression.args if (simpler := _without_guards(part)) != part}
+    return expression.xreplace(changes) if changes else expression
 
 
 def _unused(letter: str, labels: Iterable[str]) -> str:
@@ -116,7 +126,7 @@ def model_latex(model: Model) -> str:
     symbols = (*system.states[0], *system.parameters, MU, CONSTANT)
     names = (
         *starred.values(),
-        *map(labels.get, model.parameters),
+        *(labels[name] for name in model.parameters),
         eigenvalue,
         rf"\mathbf{{1}}_{{{eigenvalue} = 0}}",
     )
@@ -153,7 +163,8 @@ def _place(model: Model, writer: _Writer) -> str:
 
 
 def _characteristic(model: Model, writer: _Writer, root: str, eigenvalue: str) -> list[str]:
-    entries = sorted(matrix_entries(model.system).items())
+    simplified = {key: _without_guards(entry) for key, entry in matrix_entries(model.system).items()}
+    entries = sorted((key, entry) for key, entry in simplified.items() if entry != 0)
     terms = [rf"{root} \mathbf{{I}}"]
     for lag in sorted({lag for (lag, _, _), _ in entries}):
         delay = model.system.lags[lag]

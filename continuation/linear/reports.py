@@ -62,10 +62,11 @@ def scan_report(scan: Scan, criticalities: Sequence[str | None] = (), most: int 
     if any(criticalities):
         columns.append("criticality")
         rows = [[*row, criticality] for row, criticality in zip(rows, criticalities, strict=True)]
+    along = range_text(Axis(scan.parameter, scan.start, scan.end, scan.log))
     intervals = ", ".join(f"({shown(interval)})" for interval in scan.stable_intervals)
     return Report(
         scan.model.name,
-        f"{range_text(Axis(scan.parameter, scan.start, scan.end, scan.log))}: {counted(len(rows), 'crossing')}.",
+        f"{along}: {counted(len(rows), 'crossing')}.",
         Table("Crossings", columns, rows, most),
         f"First loss of stability: {_crossing_text(scan.first) if scan.first else 'none'}.",
         f"Stable for {scan.parameter} in {intervals}." if intervals else "No stable interval was found.",
