@@ -45,9 +45,11 @@ def plot_atlas(atlas: "Atlas | Mapping[str, Diagram]", *, size: Size = "double",
         raise InputError(f"most = {most!r} is not a number of panels. Give a whole number from 1 up.")
     width, _ = inches(size, (0, 0))
     columns = max(1, int(width / _PANEL_INCHES))
-    if isinstance(atlas, Mapping) and atlas:
-        for diagram in atlas.values():
-            check_result(diagram, Diagram, "trace")
+    if isinstance(atlas, Mapping):
+        if not atlas:
+            raise InputError("There are no diagrams to draw. Give at least one.")
+        for given in atlas.values():
+            check_result(given, Diagram, "trace")
         panels: list[tuple[str, Diagram | None]] = [(typeset(str(name)), d) for name, d in atlas.items()]
         total = len(panels)
     else:

@@ -45,6 +45,8 @@ _PAPER = {
     "axes.formatter.limits": (-4, 5),
     "legend.fontsize": SMALL_TEXT,
     "lines.linewidth": 1.2,
+    "grid.color": "#dddddd",
+    "grid.linewidth": 0.4,
     "hatch.linewidth": 0.5,
     **{
         f"{axis}tick.{key}": value

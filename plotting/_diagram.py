@@ -19,7 +19,7 @@ from plotting._frame import name_axes
 from plotting._labels import Labels
 from plotting._legend import add_legend, key
 from plotting._regions import name_regions, shade_regions
-from plotting._text import subscripted, symbol, typeset
+from plotting._text import curve_name, subscripted, symbol, typeset
 
 Marks = Mapping[str, tuple[float, float]] | Sequence[tuple[float, float]]
 Run = tuple[Arc, Floats]
@@ -156,7 +156,7 @@ def _checked_marks(diagram: Diagram, marks: Marks | None) -> list[tuple[str, Flo
 def _draw_marks(ax: Axes, marks: Sequence[tuple[str, Floats]]) -> None:
     if marks:
         places = np.array([place for _, place in marks])
-        ax.plot(*places.T, zorder=5.5, **style.marker("*", 4.2, face=style.INK) | {"markeredgewidth": 0.3})
+        ax.plot(*places.T, zorder=5.5, **style.marker("*", 4.2, face=style.INK, rim=0.3))
         Labels.of(ax).avoid_markers(places, 3.2)
     for name, place in marks:
         if name.strip():
@@ -192,8 +192,7 @@ def curve_colours(diagram: Diagram) -> Callable[[CriticalCurve], str]:
 
 
 def curve_label(diagram: Diagram, curve: CriticalCurve) -> str:
-    modes = [curve.mode] if curve.kind in ("hopf", "turing") else []
-    return subscripted(style.CURVE_LETTERS[curve.kind], modes, diagram.model)
+    return curve_name(curve.kind, curve.mode, diagram.model)
 
 
 def point_label(diagram: Diagram, point: Point) -> str:

@@ -109,7 +109,11 @@ def _note(ax: Axes, simulation: "Simulation", *places: tuple[str, float]) -> Non
     if simulation.stop != "finished":
         notes.append(f"stopped: {literal(simulation.stop)}")
     if notes:
-        ax.set_title(",  ".join(notes), loc="right", fontsize=9)
+        text = ",  ".join(notes)
+        if ax.name == "3d":
+            ax.annotate(text, (0.95, 0.82), xycoords="axes fraction", ha="right", fontsize=9)
+        else:
+            ax.set_title(text, loc="right", fontsize=9)
 
 
 def _along_x(simulation: "Simulation", values: Floats) -> tuple[Floats, list[tuple[str, float]]]:
@@ -182,14 +186,19 @@ def plot_surface(
         values = _resampled(values, places, count).T
         grids.append(np.linspace(places[0], places[-1], count))
     low, high = value_range(values)
-    with drawing_on(ax, size, (2.9, 5.0), projection="3d") as ax:
+    own_figure = ax is None
+    with drawing_on(ax, size, (2.6, 5.0), projection="3d") as ax:
         space: Any = ax
+        if own_figure:
+            # Layout engines see a square round the box, too tall and without the label of the height.
+            space.figure.set_layout_engine("none")
+            space.set_position((0, 0, 0.9, 1.12))
         mesh = np.meshgrid(*grids, indexing="ij")
         look = {"cmap": _COLOUR_MAP, "vmin": low, "vmax": high, "linewidth": 0, "antialiased": False}
         space.plot_surface(*mesh, values, rstride=1, cstride=1, rasterized=True, **look)
         space.set(xlim=grids[0][[0, -1]], ylim=grids[1][[0, -1]], zlim=(low, high))
         space.view_init(elev=30, azim=-52)
-        space.set_box_aspect((4, 4.6, 2.6), zoom=0.94)
+        space.set_box_aspect((4, 4.6, 2.6), zoom=0.97 if own_figure else 0.85)
         names = ("$x$", depth_name, symbol(simulation.model, variable))
         for axis, name in zip((space.xaxis, space.yaxis, space.zaxis), names, strict=True):
             name_axis(axis, name, ticks=4)
@@ -197,7 +206,6 @@ def plot_surface(
             axis.set_rotate_label(False)
             axis.set_tick_params(pad=1 if axis is space.zaxis else -2)
             axis.labelpad = 1 if axis is space.zaxis else -4
-        space.grid(False)
         _note(ax, simulation, *cut)
     return ax
 

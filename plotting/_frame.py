@@ -1,10 +1,11 @@
 """What surrounds a plot: its axes' names, ranges and ticks, and the colour bar."""
 
+import re
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
@@ -12,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from continuation.model.kernel import Floats
 from plotting._text import number
 
+_SYMBOL_LETTERS = 2
 _FLAT = 1e-9
 
 
@@ -30,6 +32,13 @@ class _Numbers(ScalarFormatter):
 def name_axis(axis: Axis, label: str, *, ticks: int | None = None) -> None:
     """Give an axis its label, and round ticks that read well over its present range."""
     axis.set_label_text(label, usetex=False)
+    if isinstance(axis, YAxis):
+        # A lone symbol is hard to read on its side: u turns into n.
+        upright = len(re.sub(r"[${}_^]", "", re.sub(r"\\[a-zA-Z]+", "x", label))) <= _SYMBOL_LETTERS
+        side = "right" if axis.get_label_position() == "left" else "left"
+        if upright:
+            axis.label.set(rotation=0, horizontalalignment=side, verticalalignment="center")
+            axis.labelpad = 4
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "log" and high > 3 * low:
         if high < 100 * low:
@@ -49,12 +58,16 @@ def name_axes(ax: Axes, x: str, y: str) -> None:
     name_axis(ax.yaxis, y)
 
 
+def is_flat(values: Floats) -> bool:
+    return bool(np.ptp(values) <= _FLAT * abs(values).max())
+
+
 def value_range(values: Floats) -> tuple[float, float]:
     """The least and greatest finite value, opened out if they differ only by round-off."""
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     size = max(abs(low), abs(high))
-    if high - low > _FLAT * size:
+    if not is_flat(np.array([low, high])):
         return low, high
     return low - 0.1 * (size or 10), high + 0.1 * (size or 10)
 

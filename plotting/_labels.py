@@ -79,7 +79,14 @@ class Labels(Artist):
     def _add(
         self, text: str, font: dict[str, Any], how: str, shapes: Sequence[Floats], **options: Any
     ) -> None:
-        style = {"fontsize": LABEL_TEXT, "color": INK, "ha": "center", "va": "center", "zorder": 6} | font
+        style: dict[str, Any] = {
+            "fontsize": LABEL_TEXT,
+            "color": INK,
+            "ha": "center",
+            "va": "center",
+            "zorder": 6,
+            **font,
+        }
         label = self._ax.text(0.5, 0.5, text, transform=self._ax.transAxes, visible=False, **style)
         label.set_in_layout(False)
         self._wishes.append(_Wish(label, how, shapes, options))
@@ -94,19 +101,21 @@ class Labels(Artist):
 
     def _place(self, renderer: Any) -> None:
         ax = self._ax
-        from_pixels = Affine2D().translate(*-ax.bbox.min).scale(1 / renderer.points_to_pixels(1.0))
+        from_pixels = Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(1 / renderer.points_to_pixels(1.0))
         to_page = (ax.transData + from_pixels).transform
         size = from_pixels.transform(ax.bbox.max)
         bold, thin = ([to_page(curve) for curve in curves] for curves in (self._bold, self._thin))
         page = Page(size, bold, thin, to_page(self._markers), self._radii)
         for other in (ax.get_legend(), *ax.child_axes, *(text for text in ax.texts if text.get_in_layout())):
             if other is not None and (box := other.get_tightbbox(renderer)) is not None:
-                page.reserve(box.transformed(from_pixels).extents)
+                page.reserve(np.array(box.transformed(from_pixels).extents))
 
         leaders, gaps = [], []
         for wish in self._wishes:
             wish.label.set_visible(True)
-            half = wish.label.get_window_extent(renderer).transformed(from_pixels).size / 2 + _PADDING
+            half = (
+                np.array(wish.label.get_window_extent(renderer).transformed(from_pixels).size) / 2 + _PADDING
+            )
             spot = wish.find(page, [to_page(shape) for shape in wish.shapes], half)
             wish.label.set_visible(spot is not None)
             if spot is not None:

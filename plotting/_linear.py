@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from continuation.errors import InputError
 from continuation.linear.results import Dispersion, Mode, Scan, Stability
@@ -13,14 +16,15 @@ from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
 from plotting._checks import check_result, chosen_variable
-from plotting._frame import name_axes, set_range
+from plotting._frame import is_flat, name_axes, set_range
 from plotting._labels import Labels
 from plotting._legend import add_legend, incomplete_key, key
-from plotting._text import mode_text, subscripted, symbol
+from plotting._text import curve_name, mode_text, symbol
 
 _CROSSING_MARKERS = {"hopf": "o", "turing": "s", "fold": "^", "branch-point": "D"}
 _ROOT_MARKERS = "os^Dvp"
 _MOST_LABELS = 24
+_FEWEST_ROOTS = 16
 _MOST_MODES = 40
 _MOST_MARKED_MODES = 120
 _REAL_PART, _IMAGINARY_PART = r"Re$\,\lambda$", r"Im$\,\lambda$"
@@ -35,7 +39,7 @@ def stretches(states: np.ndarray) -> Iterator[tuple[int, slice]]:
 
 def draw_stability(ax: Axes, curve: Floats, counts: Floats, colour: str, width: float = 1.5) -> list[Artist]:
     """A branch, solid where stable and dashed where not; returns the legend's entries."""
-    looks = [
+    looks: list[tuple[str, dict[str, Any]]] = [
         ("stable", {"linestyle": "solid", "linewidth": width}),
         ("unstable", {"linestyle": (0, (4, 2)), "linewidth": 0.7 * width}),
         ("unresolved", {"linestyle": style.DOTS, "linewidth": 0.8 * width, "dash_capstyle": "round"}),
@@ -57,42 +61,68 @@ def plot_scan(
     scan
         The result of `scan`. Values at which it has a stable equilibrium are shaded.
     variable
-        Whose equilibrium value is drawn; the first by default.
+        Whose equilibrium value is drawn. By default the first that moves; if none does, as in the scan
+        of a delay, the number of unstable roots is drawn instead.
     ax, size
         As in `plot_diagram`.
     """
     check_result(scan, Scan, "scan")
-    model = scan.model
-    variable = chosen_variable(model, variable)
+    model, counts = scan.model, scan.unstable_counts
+    if variable is None:
+        variable = next((name for name, values in scan.equilibrium.items() if not is_flat(values)), None)
+    if variable is not None or not (np.isfinite(counts).all() and counts.any()):
+        variable = chosen_variable(model, variable)
     with drawing_on(ax, size, (2.7, 3.2)) as ax:
         ax.set_xscale("log" if scan.log else "linear")
         ax.set_xlim(min(scan.start, scan.end), max(scan.start, scan.end))
-        set_range(ax.yaxis, scan.equilibrium[variable], margin=0.12)
-        name_axes(ax, symbol(model, scan.parameter), symbol(model, variable))
         for low, high in scan.stable_intervals:
             ax.axvspan(low, high, facecolor=style.STABLE, linewidth=0, zorder=0.5)
-        curve = np.column_stack([scan.values, scan.equilibrium[variable]])
-        entries = draw_stability(ax, curve, scan.unstable_counts, style.INK)
-
-        labels = Labels.of(ax)
-        places = {c: np.array([c.value, c.model.equilibrium[variable]]) for c in scan.crossings}
-        width = 4.4 if len(places) <= _MOST_LABELS else 2.8
-        for kind, shape in _CROSSING_MARKERS.items():
-            found = np.array([place for crossing, place in places.items() if crossing.kind == kind])
-            if len(found):
-                look = style.marker(shape, width, face=style.KIND_COLOURS[kind])
-                ax.plot(*found.T, zorder=5, **look)
-                labels.avoid_markers(found, width / 2 + 0.6)
-                entries.append(key(style.CURVE_NAMES[kind], **look))
-        ends = {value for interval in scan.stable_intervals for value in interval}
-        for crossing in sorted(places, key=lambda crossing: crossing.value not in ends)[:_MOST_LABELS]:
-            modes = [crossing.mode] if crossing.kind in ("hopf", "turing") else []
-            text = subscripted(style.CURVE_LETTERS[crossing.kind], modes, model)
-            labels.beside_point(text, places[crossing], width / 2 + 0.6)
-        if not scan.complete:
-            entries.append(incomplete_key())
-        add_legend(ax, entries)
+        if variable is None:
+            entries, heights = _draw_counts(ax, scan)
+        else:
+            set_range(ax.yaxis, scan.equilibrium[variable], margin=0.12)
+            name_axes(ax, symbol(model, scan.parameter), symbol(model, variable))
+            curve = np.column_stack([scan.values, scan.equilibrium[variable]])
+            entries = draw_stability(ax, curve, counts, style.INK)
+            heights = [crossing.model.equilibrium[variable] for crossing in scan.crossings]
+        entries += _draw_crossings(ax, scan, heights)
+        add_legend(ax, entries if scan.complete else [*entries, incomplete_key()])
     return ax
+
+
+def _draw_counts(ax: Axes, scan: Scan) -> tuple[list[Artist], list[float]]:
+    """The staircase of unstable roots; returns its legend and the middle of each crossing's step."""
+    counts = scan.unstable_counts
+    stairs = np.column_stack([np.repeat(scan.values, 2)[1:-1], np.repeat(counts, 2)])
+    ax.plot(*stairs.T, color=style.INK, linewidth=1.0, zorder=3)
+    Labels.of(ax).avoid_bold([stairs])
+    set_range(ax.yaxis, np.array([0, counts.max()]), margin=0.08)
+    name_axes(ax, symbol(scan.model, scan.parameter), "unstable roots")
+    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    samples = [int(abs(scan.values - crossing.value).argmin()) for crossing in scan.crossings]
+    heights = [counts[max(sample - 1, 0) : sample + 1].mean() for sample in samples]
+    shade = Patch(label="stable", facecolor=style.STABLE, edgecolor=style.GUIDE, linewidth=0.4)
+    return [shade] if scan.stable_intervals else [], heights
+
+
+def _draw_crossings(ax: Axes, scan: Scan, heights: Sequence[float]) -> list[Artist]:
+    labels = Labels.of(ax)
+    places = {c: np.array([c.value, height]) for c, height in zip(scan.crossings, heights, strict=True)}
+    width = 4.4 if len(places) <= _MOST_LABELS else 2.8
+    entries: list[Artist] = []
+    for kind, shape in _CROSSING_MARKERS.items():
+        found = np.array([place for crossing, place in places.items() if crossing.kind == kind])
+        if len(found):
+            look = style.marker(shape, width, face=style.KIND_COLOURS[kind])
+            ax.plot(*found.T, zorder=5, **look)
+            labels.avoid_markers(found, width / 2 + 0.6)
+            entries.append(key(style.CURVE_NAMES[kind], **look))
+    ends = {value for interval in scan.stable_intervals for value in interval}
+    for crossing in sorted(places, key=lambda crossing: crossing.value not in ends)[:_MOST_LABELS]:
+        insist = crossing.value in ends or len(places) <= _MOST_LABELS
+        text = curve_name(crossing.kind, crossing.mode, scan.model)
+        labels.beside_point(text, places[crossing], width / 2 + 0.6, insist=insist)
+    return entries
 
 
 def plot_dispersion(dispersion: Dispersion, *, ax: Axes | None = None, size: Size = "single") -> Axes:
@@ -109,8 +139,11 @@ def plot_dispersion(dispersion: Dispersion, *, ax: Axes | None = None, size: Siz
     with drawing_on(ax, size, (2.7, 3.4)) as ax:
         curve = np.column_stack([dispersion.wavenumbers, dispersion.roots.real])
         places = np.column_stack([dispersion.mode_wavenumbers, dispersion.mode_roots.real])
-        set_range(ax.xaxis, np.r_[curve[:, 0], places[:, 0]], margin=0.02)
         set_range(ax.yaxis, _rates_of_interest(np.r_[curve[:, 1], places[:, 1]]), margin=0.12)
+        shown = np.vstack([curve, places])
+        set_range(
+            ax.xaxis, np.r_[shown[:, 0].min(), shown[~(shown[:, 1] < ax.get_ylim()[0]), 0]], margin=0.03
+        )
         name_axes(ax, "wavenumber $k$", _REAL_PART)
         labels = Labels.of(ax)
         zero = ax.axhline(0, color=style.GUIDE, linewidth=0.6, zorder=1)
@@ -193,8 +226,9 @@ def plot_roots(
         ax.axvline(0, color=style.INK, linewidth=0.6, zorder=1)
         ax.axhline(0, color=style.RECEDED, linewidth=0.4, zorder=1)
         entries: list[Artist] = []
-        for mode, shape, colour in zip(leading, _ROOT_MARKERS, style.PALETTE, strict=False):
-            look = style.marker(shape, 4.2, edge=colour, face="none") | {"markeredgewidth": 0.9}
+        colours = style.mode_colours(leading)
+        for mode, shape in zip(leading, _ROOT_MARKERS, strict=False):
+            look = style.marker(shape, 4.2, edge=colours[mode], face="none", rim=0.9)
             ax.plot(roots[mode].real, roots[mode].imag, zorder=4, **look)
             if mode is not None and stability.model.domain.kind != "none":
                 entries.append(key(f"mode {mode_text(mode)}", **look))
@@ -213,4 +247,5 @@ def _roots_of_interest(families: Sequence[np.ndarray]) -> np.ndarray:
         return np.zeros(1, dtype=complex)
     every = np.concatenate(families)
     needed = np.concatenate([every[every.real >= 0], [family[family.real.argmax()] for family in families]])
-    return every[abs(every) <= 12 * abs(needed).max()]
+    nearest = np.sort(abs(every))[:_FEWEST_ROOTS]
+    return every[abs(every) <= max(2 * abs(needed).max(), nearest[-1])]

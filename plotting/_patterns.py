@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from string import ascii_uppercase
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -113,7 +113,7 @@ def plot_amplitude(
     """
     from continuation.patterns.results import PatternBranch
 
-    several = list(branches) if isinstance(branches, list | tuple) and branches else [branches]
+    several: list[Any] = list(branches) if isinstance(branches, list | tuple) and branches else [branches]
     for branch in several:
         check_result(branch, PatternBranch, "follow_pattern")
     check_choice("measure", measure, ("amplitude", "extrema"))

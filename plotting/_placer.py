@@ -80,7 +80,7 @@ class Page:
 
     def beside_point(self, place: Floats, half: Floats, *, radius: float, insist: bool) -> Spot | None:
         """Next to a marker. `insist` allows a leader line and a gap in thin curves."""
-        if not self._shows(place[None]).all():
+        if not self._shows(place):
             return None
         lengths = (*_CLOSE, *_LEADER_LENGTHS) if insist else _CLOSE
         return self._beside(place[None], np.zeros(1), radius + 1.2, half, lengths, is_point=True)
@@ -134,14 +134,14 @@ class Page:
         cost = self._thin.within(boxes) + 3 * self._crowding(boxes) - clearance + 0.08 * off_centre
         return self._take(boxes, cost)
 
-    def _shows(self, places: Floats) -> np.ndarray:
-        return ((places >= -0.5) & (places <= self._size + 0.5)).all(axis=1)
+    def _shows(self, places: Floats) -> bool:
+        return bool(((places >= -0.5) & (places <= self._size + 0.5)).all())
 
     def _samples(self, curve: Floats) -> Floats:
         curve = curve[np.isfinite(curve).all(axis=1)]
         if len(curve) < 2:
             return np.empty((0, 2))
-        if self._shows(curve).all():
+        if self._shows(curve):
             pieces = [curve]
         else:
             shown = shapely.clip_by_rect(shapely.LineString(curve), -1, -1, *(self._size + 1))

@@ -88,7 +88,9 @@ def thin_line(kind: str, weight: float = 1.0) -> dict[str, Any]:
     return {"linestyle": _THIN_PATTERNS[kind], "linewidth": weight * (1.0 if kind == "turing" else 0.6)}
 
 
-def marker(shape: str, size: float, *, edge: str = INK, face: str = "white") -> dict[str, Any]:
+def marker(
+    shape: str, size: float, *, edge: str = INK, face: str = "white", rim: float | None = None
+) -> dict[str, Any]:
     """Markers of equal visual weight, whatever their shape."""
     return {
         "linestyle": "none",
@@ -96,5 +98,5 @@ def marker(shape: str, size: float, *, edge: str = INK, face: str = "white") -> 
         "markersize": size * _MARKER_SCALES.get(shape, 1.0),
         "markeredgecolor": edge,
         "markerfacecolor": face,
-        "markeredgewidth": min(0.8, 0.19 * size),
+        "markeredgewidth": rim or min(0.8, 0.19 * size),
     }

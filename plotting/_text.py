@@ -11,6 +11,7 @@ from matplotlib.mathtext import MathTextParser
 
 from continuation.linear.results import Mode
 from continuation.model import Model
+from plotting._style import CURVE_LETTERS
 
 _MOST_CHARACTERS = 400
 _MOST_PLAIN_CHARACTERS = 60
@@ -78,3 +79,8 @@ def subscripted(letters: str, modes: Iterable[Mode], model: Model) -> str:
     """Letters with the modes as a subscript. With no domain, or an unbounded one, there are none to tell."""
     index = "{,}".join(mode_text(mode).replace(",", "{,}") for mode in modes if mode is not None)
     return f"{letters}$_{{{index}}}$" if index and model.domain.kind != "none" else letters
+
+
+def curve_name(kind: str, mode: Mode, model: Model) -> str:
+    """Folds and branch points are in the constant mode by definition, so they have no subscript."""
+    return subscripted(CURVE_LETTERS[kind], [mode] if kind in ("hopf", "turing") else [], model)

@@ -17,7 +17,7 @@ from plotting._checks import check_result
 from plotting._frame import name_axes
 from plotting._labels import Labels
 from plotting._legend import add_legend, key, legend_room
-from plotting._text import literal, subscripted, symbol
+from plotting._text import curve_name, literal, symbol
 
 if TYPE_CHECKING:
     from continuation.normal_forms.results import Ray, Sector, Unfolding
@@ -142,7 +142,7 @@ def _draw_lines(ax: Axes, unfolding: "Unfolding", curves: list[Floats]) -> list[
         if line.kind == "primary" and line.root is not None:
             mode, kind = unfolding.modes[line.root], "hopf" if unfolding.omegas[line.root] else "turing"
             ax.plot(*curve.T, zorder=3, **style.bold_line(kind, colours[mode], weight=0.85))
-            text = subscripted(style.CURVE_LETTERS[kind], [mode], unfolding.model)
+            text = curve_name(kind, mode, unfolding.model)
             outer = curve[-1] + 0.55 * (curve[0] - curve[-1]), curve[-1]
             labels.beside_curve(
                 text,
