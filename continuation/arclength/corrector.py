@@ -93,7 +93,8 @@ def correct(
         points = points - solution[:, :, 0] * scales
         size = lengths(solution[:, :, 0])
         if iteration == 0:
-            converged, failed = size <= tolerance, ~np.isfinite(size)
+            # The tangent is taken before the update, and near a branch point it magnifies what is left.
+            converged, failed = size <= 1e-4 * tolerance, ~np.isfinite(size)
         else:
             rate = size / previous
             failed = ~(rate < 0.7)

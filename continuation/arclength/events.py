@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from continuation.arclength.corrector import lengths
 from continuation.arclength.curves import Curve
 from continuation.arclength.equations import Equations, Floats, Ints
 from continuation.arclength.sampling import Bundle
@@ -28,8 +27,9 @@ class Event:
 
 @dataclass(frozen=True)
 class Zeros:
-    """Located zeros on a bundle's segments."""
+    """Located zeros on a bundle's segments; `which` says which of those asked about have one."""
 
+    which: Ints
     segments: Ints
     fractions: Floats
     points: Floats
@@ -50,7 +50,7 @@ def zeros_between(
     """
     count = len(segments)
     points, tangents = bundle.points[segments], bundle.tangents[segments]
-    chords = lengths((bundle.points[segments + 1] - points) / bundle.scales[segments])
+    chords = bundle.chords(segments)
     old, new = np.zeros(count), np.ones(count)
     old_value, new_value = before.astype(float), after.astype(float)
     ceiling = np.maximum(np.abs(before), np.abs(after))
@@ -73,7 +73,7 @@ def zeros_between(
         active = active[genuine[active] & (remaining > _ACCURACY)]
     # Across a jump or a pole the bracket closes while the value stays large.
     genuine &= np.abs(new_value) <= 0.1 * ceiling
-    return Zeros(segments[genuine], new[genuine], points[genuine], tangents[genuine])
+    return Zeros(np.flatnonzero(genuine), segments[genuine], new[genuine], points[genuine], tangents[genuine])
 
 
 def sign_changes(bundle: Bundle, values: Floats) -> Ints:

@@ -53,7 +53,8 @@ class Cubics:
 class Bundle:
     """Curves of one set of equations, laid end to end in flat arrays.
 
-    A segment is named by the index of its first sample; `owners` gives each sample's curve.
+    A segment is named by the index of its first sample; `owners` gives each sample's curve. `marks`
+    ascend, and stay with their samples when others are added, which indices do not.
     """
 
     equations: Equations
@@ -62,6 +63,7 @@ class Bundle:
     scales: Floats
     owners: Ints
     lanes: Ints
+    marks: Floats
 
     @staticmethod
     def of(equations: Equations, curves: Sequence[Curve]) -> "Bundle":
@@ -73,6 +75,7 @@ class Bundle:
             np.concatenate([curve.scales for curve in curves]),
             owners,
             np.array([curve.lane for curve in curves])[owners],
+            np.arange(len(owners), dtype=float),
         )
 
     @cached_property
@@ -98,8 +101,7 @@ class Bundle:
         normals = velocities / scales
         normals /= lengths(normals)[:, None]
         found = correct(self.equations, guesses, normals, scales, self.lanes[segments])
-        chords = lengths((self.points[segments + 1] - self.points[segments]) / scales)
-        found.converged &= lengths((found.points - guesses) / scales) <= 0.05 * chords + 1e-12
+        found.converged &= lengths((found.points - guesses) / scales) <= 0.05 * self.chords(segments) + 1e-12
         found.converged &= lengths(found.tangents / scales - normals) < 0.3
         failed = ~found.converged
         found.points[failed], found.tangents[failed] = guesses[failed], (normals * scales)[failed]
@@ -120,7 +122,29 @@ class Bundle:
             self.scales[source],
             self.owners[source],
             self.lanes[source],
+            np.concatenate([self.marks, self.marks_at(segments, fractions)])[order],
         )
+
+    def marks_at(self, segments: Ints, fractions: Floats) -> Floats:
+        return self.marks[segments] * (1 - fractions) + self.marks[segments + 1] * fractions
+
+    def nearest_samples(self, marks: Floats) -> Ints:
+        return np.searchsorted((self.marks[1:] + self.marks[:-1]) / 2, marks)
+
+    def settled(self, segments: Ints, fractions: Floats) -> tuple[Ints, Floats]:
+        """Places that have run off their segments, moved to the next one if the curve goes on."""
+        last = len(self.owners) - 1
+        back = (fractions < 0) & (segments > 0) & (self.owners[segments - 1] == self.owners[segments])
+        ahead = (fractions > 1) & (segments + 2 <= last)
+        ahead &= self.owners[np.minimum(segments + 2, last)] == self.owners[segments]
+        moved = segments + ahead - back
+        ratios = self.chords(segments) / self.chords(moved)
+        return moved, np.where(
+            back, 1 + fractions * ratios, np.where(ahead, (fractions - 1) * ratios, fractions)
+        )
+
+    def chords(self, segments: Ints) -> Floats:
+        return lengths((self.points[segments + 1] - self.points[segments]) / self.scales[segments])
 
     def subdivided(self, segments: Ints, pieces: Ints) -> "Bundle":
         """With each of `segments` cut into equal `pieces`. Only true points of the curves are added."""
@@ -133,10 +157,10 @@ class Bundle:
         return self.with_samples(segments[kept], fractions[kept], found.points[kept], found.tangents[kept])
 
     @np.errstate(all="ignore")
-    def refined(self, tolerance: float, weights: ArrayLike | None = None) -> "Bundle":
-        """With every chord within `tolerance` of its curve; the default weights are 1 / scales."""
+    def refined(self, tolerance: float) -> "Bundle":
+        """With every chord within about `tolerance` of its curve, in scaled unknowns."""
         segments = self.segments
-        bends = self.cubics(segments).bends(1 / self.scales[segments] if weights is None else weights)
+        bends = self.cubics(segments).bends(1 / self.scales[segments])
         return self.subdivided(segments, np.ceil(np.sqrt(np.fmax(bends / tolerance, 1))).astype(np.intp))
 
     def only(self, samples: Flags) -> "Bundle":
@@ -147,6 +171,7 @@ class Bundle:
             self.scales[samples],
             self.owners[samples],
             self.lanes[samples],
+            self.marks[samples],
         )
 
 

@@ -72,8 +72,12 @@ class Critical:
     def points(self, bases: Floats, omegas: Floats, roots: Roots) -> Floats:
         return np.column_stack([bases, omegas, *[self.modes.offsets[roots.modes]] * self.banded])
 
-    def eigenvalues(self, points: Floats, roots: Roots, sites: Sites) -> Floats:
-        return points[:, -1] if self.banded else self.modes.eigenvalues(roots.modes, sites.lengths)
+    def eigenvalues(self, points: Floats, roots: Roots) -> Floats:
+        return (
+            points[:, -1]
+            if self.banded
+            else self.modes.eigenvalues(roots.modes, self.family.lengths(points).T)
+        )
 
     def block(self, points: Floats, roots: Roots) -> Floats:
         """The conditions, with derivatives by unit coordinates; see `conditions`."""
@@ -175,7 +179,7 @@ class Critical:
     def repeats(self, points: Floats, roots: Roots) -> Ints:
         """How many roots coincide at each critical point, from the determinant's slope just beside it."""
         sites, constant = self.family.sites(points), self.modes.constant[roots.modes]
-        matrices = sites.matrices(np.arange(len(points)), self.eigenvalues(points, roots, sites), constant)
+        matrices = sites.matrices(np.arange(len(points)), self.eigenvalues(points, roots), constant)
         omegas = points[:, self.omega]
         offsets = 1e-7 * np.where(roots.steady, np.maximum(matrices.rates(), self.rate), omegas)
         orders = np.rint(np.nan_to_num((offsets * matrices.determinants(offsets + 1j * omegas).slope).real))

@@ -1,9 +1,12 @@
 """Every place on a path at which a root meets the imaginary axis, held against root counts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
+from continuation.arclength import Stop
 from continuation.arclength.equations import Flags, Ints
 from continuation.linear.census import Census, take_census
 from continuation.linear.conditions import VALUE
@@ -13,7 +16,7 @@ from continuation.linear.cutoff import Coverage, cover
 from continuation.linear.family import INSET, Family
 from continuation.linear.newton import nearest_solutions
 from continuation.linear.path import Path
-from continuation.linear.survey import ROUNDING
+from continuation.linear.survey import ROUNDING, TOO_LONG_A_DELAY
 from continuation.model.kernel import Floats
 
 _SPACING = 1 / 64
@@ -38,6 +41,23 @@ class Contacts:
         return self.directions * self.orders * np.where(self.roots.steady, 1, 2)
 
 
+def stretches(values: Floats, chosen: Flags) -> list[tuple[float, float]]:
+    """The union of the ranges that the chosen runs of steps cover, ascending."""
+    runs = []
+    for wanted, run in groupby(range(len(chosen)), key=chosen.__getitem__):
+        steps = list(run)
+        covered = values[steps[0] : steps[-1] + 2]
+        if wanted and covered.min() < covered.max():
+            runs.append((float(covered.min()), float(covered.max())))
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(runs):
+        if merged and low <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], high))
+        else:
+            merged.append((low, high))
+    return merged
+
+
 class PathSearch:
     """Probes a path, solves for contacts from what they see, and probes closer where the two disagree.
 
@@ -51,8 +71,15 @@ class PathSearch:
         For each probe but the last: whether the contacts fail to explain the next one's counts.
     """
 
-    def __init__(self, family: Family, path: Path, margin: float = ROUNDING) -> None:
-        self._family, self._path, self._margin = family, path, margin
+    def __init__(
+        self,
+        family: Family,
+        path: Path,
+        margin: float = ROUNDING,
+        own_roots: Callable[[Floats], tuple[Floats, Floats]] | None = None,
+    ) -> None:
+        """`own_roots` gives the eigenvalues and frequencies of roots that stay on the axis all along the path."""
+        self._family, self._path, self._margin, self._own_roots = family, path, margin, own_roots
         count = int(np.clip(path.length / _SPACING, 16, _MOST_PROBES / 4))
         inner = (np.arange(count) + np.sqrt(0.19)) / count
         self._spacing = path.length / count
@@ -122,7 +149,13 @@ class PathSearch:
         kept = solved.found & (np.abs(distances - self._path.length / 2) <= self._path.length / 2 + 1e-11)
         kept &= roots.steady | (omegas > 1e-6 * scales[:, 1])
         solved.points[roots.steady, 1] = 0
-        return solved.points[kept], roots[kept]
+        unknowns, roots = solved.points[kept], roots[kept]
+        if self._own_roots is None:
+            return unknowns, roots
+        own = np.stack(self._own_roots(self._path.points(unknowns[:, 0])))
+        found = np.stack([critical.eigenvalues(self._points(unknowns), roots), unknowns[:, 1]])[:, :, None]
+        other = ~(np.abs(own - found) <= 1e-5 * own).all(axis=0).any(axis=1)
+        return unknowns[other], roots[other]
 
     def _distinct(self, unknowns: Floats, roots: Roots) -> tuple[Floats, Roots]:
         classes = self.critical.group(roots)
@@ -172,3 +205,25 @@ class PathSearch:
         banded = self.counts[:, modes.band].any(axis=1)
         wrong |= (banded[1:] != banded[:-1]) & ~np.isin(np.arange(1, len(banded)), gaps)
         return wrong & self.trusted[1:] & self.trusted[:-1]
+
+    def gaps(self, axis: int) -> list[str]:
+        """What makes the search incomplete, in terms of one of the window's axes."""
+        window, curve = self._family.window, self._path.curve
+        name, values = window.axes[axis].name, window.axes[axis].value(self._bases(self.probes)[:, axis])
+        untrusted = ~(self.trusted[1:] & self.trusted[:-1])
+        gaps = [
+            f"Not resolved for {name} from {low:.6g} to {high:.6g}: {cause}."
+            for chosen, cause in (
+                (untrusted, self.coverage.cause or TOO_LONG_A_DELAY),
+                (
+                    self.unexplained,
+                    "the count of unstable roots changes, but no crossing could be solved for",
+                ),
+            )
+            for low, high in stretches(values, chosen)[:5]
+        ]
+        for stop, point in zip(curve.stops, curve.points[[0, -1]], strict=True):
+            # Whatever stopped it at an end of the range, the equations often degenerate there.
+            if stop not in (Stop.START, Stop.EDGE, Stop.CLOSED) and INSET < point[axis] < 1 - INSET:
+                gaps.append(f"The path ends at {window.describe(point[: len(window.axes)])}: {stop.message}.")
+        return gaps

@@ -129,6 +129,15 @@ class Family:
     def bounds(self, low: float, high: float) -> tuple[Floats, Floats]:
         return np.where(self.relative, -np.inf, low), np.where(self.relative, np.inf, high)
 
+    def lags(self, points: Floats) -> Floats:
+        return self._extents(points)[:, : len(self.model.system.lags)]
+
+    def lengths(self, points: Floats) -> Floats:
+        return self._extents(points)[:, len(self.model.system.lags) :]
+
+    def _extents(self, points: Floats) -> Floats:
+        return self.model.system.derived(_compile_extents)(self.window.constants(points))
+
     def sites(self, points: Floats) -> Sites:
         return Sites(self.model, self.states(points), self.window.constants(points))
 

@@ -39,8 +39,10 @@ def nearest_solutions(equations: Equations, guesses: Floats, scales: Floats, rea
     active, previous = np.arange(count), np.full(count, np.inf)
     current, origins = guesses, guesses
     for iteration in range(80 if count else 0):
-        steps = _shortest_steps(*equilibrated(*equations(current, active), scales))
-        sizes = lengths(steps)
+        residuals, jacobians = equilibrated(*equations(current, active), scales)
+        steps = _shortest_steps(residuals, jacobians)
+        # An equation that no unknown affects gives no step, however far it is from holding.
+        sizes = np.maximum(lengths(steps), np.abs(residuals).max(axis=1))
         rates = sizes / previous
         growing = ~(rates < (2 if iteration < 3 else 0.95))
         current = np.where(growing[:, None], current, current - steps * scales)

@@ -1,9 +1,10 @@
 """One curve of equilibria, as a function of its length."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from continuation.arclength import Curve, Equations
-from continuation.arclength.corrector import lengths
 from continuation.arclength.sampling import Bundle
 from continuation.model.kernel import Floats
 
@@ -14,10 +15,18 @@ _CHORD_ERROR = 1e-4
 class Path:
     """Working in the length, rather than in the parameter, passes folds and stays on the branch."""
 
-    def __init__(self, equations: Equations, curve: Curve) -> None:
+    def __init__(self, equations: Equations, curve: Curve, axis: int) -> None:
+        """The path starts from the end that is lower in unknown `axis`."""
+        if curve.points[0, axis] > curve.points[-1, axis]:
+            backward = {
+                "points": curve.points[::-1],
+                "tangents": -curve.tangents[::-1],
+                "scales": curve.scales[::-1],
+            }
+            curve = replace(curve, **backward, stops=(curve.stops[1], curve.stops[0]))
         self.curve = curve
         self._bundle = bundle = Bundle.of(equations, [curve]).refined(_CHORD_ERROR)
-        self._chords = lengths(np.diff(bundle.points, axis=0) / bundle.scales[:-1])
+        self._chords = bundle.chords(bundle.segments)
         self.knots = np.concatenate([[0], np.cumsum(self._chords)])
         self.length = float(self.knots[-1])
 

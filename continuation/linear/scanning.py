@@ -1,18 +1,14 @@
 """Stability along one parameter."""
 
-from itertools import groupby
-
 import numpy as np
 
-from continuation.arclength import Curve, Stop, follow
+from continuation.arclength import follow
 from continuation.arclength.corrector import lengths
-from continuation.arclength.equations import Flags
 from continuation.linear.census import lasting_contacts, take_census
-from continuation.linear.crossings import PathSearch
+from continuation.linear.crossings import PathSearch, stretches
 from continuation.linear.family import INSET, Family, anchored_families
 from continuation.linear.path import Path
 from continuation.linear.results import Crossing, Scan
-from continuation.linear.survey import TOO_LONG_A_DELAY
 from continuation.linear.window import Range, Window, checked_axis
 from continuation.model import Model
 from continuation.model.kernel import Floats
@@ -45,16 +41,7 @@ def _equilibrium_path(window: Window) -> tuple[Family, Path]:
         )
         if len(curve.points) > 1:
             break
-    if curve.points[0, 0] > curve.points[-1, 0]:
-        curve = Curve(
-            curve.points[::-1],
-            -curve.tangents[::-1],
-            curve.scales[::-1],
-            curve.stops[::-1],
-            0,
-            curve.crossings,
-        )
-    return family, Path(family.equations, curve)
+    return family, Path(family.equations, curve, axis=0)
 
 
 def _crossings(family: Family, path: Path, search: PathSearch) -> list[Crossing]:
@@ -69,7 +56,7 @@ def _crossings(family: Family, path: Path, search: PathSearch) -> list[Crossing]
     steady_kinds = np.where(
         modes.constant[roots.modes], np.where(turning & ~crossed, "fold", "branch-point"), "turing"
     )
-    wavenumbers = np.sqrt(search.critical.eigenvalues(points, roots, family.sites(bases)))
+    wavenumbers = np.sqrt(search.critical.eigenvalues(points, roots))
     places, states = np.clip(points[:, :1], 0, 1), family.states(points)
     return [
         Crossing(
@@ -101,42 +88,6 @@ def _counts_between(search: PathSearch, path: Path, knots: Floats) -> Floats:
         counts[waves.any(axis=1)] = np.inf
     doubtful = ~search.trusted[before] | ~search.trusted[after] | np.append(search.unexplained, False)[before]
     return np.where(doubtful, np.nan, counts)
-
-
-def _stretches(values: Floats, chosen: Flags) -> list[tuple[float, float]]:
-    """The union of the ranges that the chosen runs of steps cover, ascending."""
-    runs = []
-    for wanted, run in groupby(range(len(chosen)), key=chosen.__getitem__):
-        steps = list(run)
-        covered = values[steps[0] : steps[-1] + 2]
-        if wanted and covered.min() < covered.max():
-            runs.append((float(covered.min()), float(covered.max())))
-    merged: list[tuple[float, float]] = []
-    for low, high in sorted(runs):
-        if merged and low <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], high))
-        else:
-            merged.append((low, high))
-    return merged
-
-
-def _gaps(family: Family, path: Path, search: PathSearch) -> list[str]:
-    """What makes the scan incomplete."""
-    (axis,) = family.window.axes
-    values = axis.value(path.points(search.probes)[:, 0])
-    untrusted = ~(search.trusted[1:] & search.trusted[:-1])
-    gaps = [
-        f"Not resolved for {axis.name} from {low:.6g} to {high:.6g}: {cause}."
-        for chosen, cause in (
-            (untrusted, search.coverage.cause or TOO_LONG_A_DELAY),
-            (search.unexplained, "the count of unstable roots changes, but no crossing could be solved for"),
-        )
-        for low, high in _stretches(values, chosen)[:5]
-    ]
-    for stop, point in zip(path.curve.stops, path.curve.points[[0, -1]], strict=True):
-        if stop not in (Stop.START, Stop.EDGE, Stop.CLOSED) and 10 * INSET < point[0] < 1 - 10 * INSET:
-            gaps.append(f"The equilibrium ends at {family.window.describe(point[:1])}: {stop.message}.")
-    return gaps
 
 
 def scan(model: Model, along: Range) -> Scan:
@@ -177,7 +128,7 @@ def scan(model: Model, along: Range) -> Scan:
         and stable[knot - 1]
         and not (knot < len(stable) and stable[knot])
     ]
-    gaps = _gaps(family, path, search) + marginal
+    gaps = search.gaps(axis=0) + marginal
     return Scan(
         model=model,
         parameter=axis.name,
@@ -186,7 +137,7 @@ def scan(model: Model, along: Range) -> Scan:
         log=axis.log,
         crossings=tuple(crossings),
         first=losses[0] if losses else None,
-        stable_intervals=tuple(_stretches(values, stable)),
+        stable_intervals=tuple(stretches(values, stable)),
         values=values,
         equilibrium=dict(zip(model.variables, family.states(points).T.copy(), strict=True)),
         unstable_counts=counts,

@@ -1,0 +1,275 @@
+"""From the engine's arrays to the branches, points, arcs and regions of a result."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count, pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from continuation.arclength.corrector import lengths
+from continuation.arclength.equations import Flags, Ints
+from continuation.diagram.audit import Probes
+from continuation.diagram.contacts import including
+from continuation.diagram.criticality import Criticality
+from continuation.diagram.faces import Faces, drawn_places
+from continuation.diagram.layout import Layout, curve_ends
+from continuation.diagram.planar import RESOLUTION
+from continuation.diagram.results import Arc, Branch, Point, Region
+from continuation.linear.modes import Modes, mode_order
+from continuation.linear.survey import TOO_LONG_A_DELAY
+from continuation.linear.window import Window
+from continuation.model.kernel import Floats
+
+
+def _values(window: Window, places: Floats) -> Floats:
+    return np.column_stack([axis.value(unit) for axis, unit in zip(window.axes, places.T, strict=True)])
+
+
+def build_regions(
+    window: Window, modes: Modes, faces: Faces, probes: Probes, indices: Ints, marginal: bool
+) -> list[Region]:
+    """`indices` gives the probe of each face outside the zones. A `marginal` equilibrium is never stable."""
+    rings, owners = shapely.get_rings(faces.polygons, return_index=True)
+    corners, ring_of = shapely.get_coordinates(rings, return_index=True)
+    outlines = np.split(_values(window, corners), np.flatnonzero(np.diff(ring_of)) + 1)
+    limits = np.searchsorted(owners, np.arange(len(faces.places) + 1)).tolist()
+    remaining, regions = iter(indices.tolist()), []
+    for face, (cause, (x, y)) in enumerate(
+        zip(faces.causes, _values(window, faces.places).tolist(), strict=True)
+    ):
+        sheets = []
+        if cause is None:
+            probe = next(remaining)
+            cause = None if probes.known[probe] else TOO_LONG_A_DELAY
+            sheets = (
+                []
+                if cause
+                else sorted(
+                    ((modes.total(row), row) for row in probes.counts_at(probe)), key=lambda pair: pair[0]
+                )
+            )
+        regions.append(
+            Region(
+                stable=bool(sheets) and sheets[0][0] == 0 and not marginal,
+                unstable_count=sheets[0][0] if sheets else None,
+                unstable_counts=tuple(total for total, _ in sheets),
+                unstable_modes=modes.named(sheets[0][1] > 0) if sheets else (),
+                unresolved=cause,
+                outline=outlines[limits[face]],
+                holes=tuple(outlines[limits[face] + 1 : limits[face + 1]]),
+                x=x,
+                y=y,
+            )
+        )
+    return regions
+
+
+@dataclass(frozen=True)
+class Network:
+    branches: tuple[Branch, ...]
+    arcs: tuple[Arc, ...]
+    points: tuple[Point, ...]
+    first_curve: tuple[Arc, ...]
+
+
+class _Builder:
+    def __init__(self, layout: Layout, stable: np.ndarray, criticality: Criticality | None) -> None:
+        self.layout, self.criticality, self.critical = layout, criticality, layout.lanes.critical
+        self.window = self.critical.family.window
+        self.bundle = bundle = including(layout.bundle, criticality.places) if criticality else layout.bundle
+        junctions = layout.junctions + (criticality.junctions if criticality else [])
+        self.junctions = sorted(junctions, key=lambda junction: tuple(junction.points[0, :2].round(9)))
+        self.ends = curve_ends(bundle)
+
+        # Samples added for criticality take their sides from the segment that they were put into.
+        older = np.searchsorted(layout.bundle.marks, bundle.marks, "right") - 1
+        self.older = np.maximum(older, 0)
+        places = drawn_places(layout)
+        boundary, sides = np.zeros((2, len(places)), np.intp)
+        boundary[layout.drawn.first] = _stable_sides(places, layout.drawn.first, stable)
+        sides[layout.drawn.first] = layout.sides
+        self.boundary, self.sides = boundary[self.older], sides[self.older]
+        kept = layout.bundle.marks[self.older] == bundle.marks
+        self.places = np.where(kept[:, None], places[self.older], np.clip(bundle.points[:, :2], 0, 1))
+        self.columns = self._columns(bundle.points, bundle.lanes)
+        for end, stop in zip(self.ends.ravel(), np.ravel(layout.stops), strict=True):
+            if stop == "bogdanov-takens":
+                self.columns["omega"][end] = 0
+            elif stop == "edge":
+                self.columns["x"][end], self.columns["y"][end] = _values(self.window, self.places[[end]])[0]
+
+    def _columns(self, points: Floats, lanes: Ints) -> dict[str, Floats]:
+        critical, roots = self.critical, self.layout.lanes.roots[lanes]
+        x, y = _values(self.window, np.clip(points[:, :2], 0, 1)).T
+        return {
+            "x": x,
+            "y": y,
+            "omega": points[:, critical.omega] * ~roots.steady,
+            "wavenumber": np.sqrt(np.fmax(critical.eigenvalues(points, roots), 0)),
+            "states": critical.family.states(points),
+        }
+
+    def network(self) -> Network:
+        layout, modes = self.layout, self.critical.modes
+        described: list[dict[str, Any]] = [
+            {
+                "kind": kind,
+                "mode": modes.labels[row][0],
+                "multiplicity": int(order * modes.multiplicities[row]),
+            }
+            for kind, row, order in zip(
+                layout.lanes.kinds(), layout.lanes.roots.modes, layout.orders, strict=True
+            )
+        ]
+        nodes = self._point_nodes()
+        spare: dict[tuple[float, ...], int] = defaultdict(count(len(self.junctions)).__next__)
+        branches, arcs, chained = [], [], []
+        cuts = np.union1d(np.array(list(nodes), np.intp), np.flatnonzero(np.diff(self.boundary)) + 1)
+        for lane in sorted(range(len(described)), key=lambda lane: self._rank(lane, described[lane])):
+            first, last = self.ends[lane].tolist()
+            own = {name: column[first : last + 1].copy() for name, column in self.columns.items()}
+            for samples in self._pieces(lane, cuts, nodes):
+                side = self.boundary[samples[0]] or np.sign(self.sides[samples[:-1]].sum())
+                criticality = self.criticality and self.criticality.between(*self._span(samples))
+                on_boundary = bool(self.boundary[samples[0]])
+                samples = samples[::-1] if side < 0 else samples
+                ends = [tuple(self.places[sample].tolist()) for sample in samples[[0, -1]]]
+                start, end = (
+                    nodes[sample] if sample in nodes else spare[place]
+                    for sample, place in zip(samples[[0, -1]].tolist(), ends, strict=True)
+                )
+                columns = {name: column[samples] for name, column in self.columns.items()}
+                arcs.append(
+                    Arc(
+                        **described[lane],
+                        **columns,
+                        branch=len(branches),
+                        start=start,
+                        end=end,
+                        on_boundary=on_boundary,
+                        criticality=criticality,
+                    )
+                )
+                if on_boundary:
+                    chained.append((ends[0], ends[1], arcs[-1]))
+            branches.append(Branch(**described[lane], **own, stops=layout.stops[lane]))
+        corners = {place for first, last, _ in chained for place in (first, last)}
+        return Network(tuple(branches), tuple(arcs), self._points(corners), _head_to_tail(chained))
+
+    def _rank(self, lane: int, described: dict[str, Any]) -> tuple:
+        places = self.places[self.ends[lane, 0] : self.ends[lane, 1] + 1]
+        return described["kind"] == "hopf", mode_order(described["mode"]), *places.mean(axis=0)[::-1]
+
+    def _span(self, samples: Ints) -> tuple[float, float]:
+        """The marks that an arc covers; of one that wraps round a closed curve, the first part's."""
+        wrapped = np.flatnonzero(np.diff(samples) < 0)
+        return self.bundle.marks[samples[0]], self.bundle.marks[samples[wrapped[0] if len(wrapped) else -1]]
+
+    def _point_nodes(self) -> dict[int, int]:
+        """Sample -> its point. Where three curves meet, the first of their points stands for all."""
+        owners = [index for index, junction in enumerate(self.junctions) for _ in junction.marks]
+        marks = np.array([mark for junction in self.junctions for mark in junction.marks])
+        self.samples = self.bundle.nearest_samples(marks)
+        self.sample_owners = np.array(owners, np.intp)
+        leaders = np.arange(len(self.junctions))
+        for _ in range(2):
+            at_sample = np.full(len(self.places), len(leaders))
+            np.minimum.at(at_sample, self.samples, leaders[self.sample_owners])
+            np.minimum.at(leaders, self.sample_owners, at_sample[self.samples])
+        return dict(zip(self.samples.tolist(), leaders[self.sample_owners].tolist(), strict=True))
+
+    def _pieces(self, lane: int, cuts: Ints, nodes: dict[int, int]) -> list[Ints]:
+        """The samples of each arc of a curve."""
+        first, last = self.ends[lane].tolist()
+        inner = cuts[np.searchsorted(cuts, first, "right") : np.searchsorted(cuts, last)].tolist()
+        pieces = [np.arange(start, end + 1) for start, end in pairwise([first, *inner, last])]
+        if self.layout.stops[lane][0] == "closed":
+            for one, other in ((first, last), (last, first)):
+                if one in nodes:
+                    nodes[other] = nodes[one]
+            # The place where a loop happened to be started is no node.
+            if inner and first not in nodes and self.boundary[first] == self.boundary[last - 1]:
+                pieces = [np.concatenate([pieces[-1][:-1], pieces[0]]), *pieces[1:-1]]
+        return pieces
+
+    def _points(self, corners: set[tuple[float, ...]]) -> tuple[Point, ...]:
+        if not self.junctions:
+            return ()
+        lanes = self.layout.lanes
+        owners = np.array([lane for junction in self.junctions for lane in junction.lanes])
+        points = np.vstack([junction.points for junction in self.junctions])
+        columns = self._columns(points, owners)
+        labels = [self.critical.modes.labels[row][0] for row in lanes.roots.modes[owners]]
+        x, y, omegas, wavenumbers = (columns[name].tolist() for name in ("x", "y", "omega", "wavenumber"))
+        anchors = self.samples[np.searchsorted(self.sample_owners, np.arange(len(self.junctions)))]
+        touching = np.bincount(self.sample_owners, _beside_boundary(self.boundary)[self.samples]) > 0
+        first, built, axes = 0, [], (self.window.axes[0], self.window.axes[1])
+        for junction, anchor, touches in zip(self.junctions, anchors, touching.tolist(), strict=True):
+            rows = sorted(
+                range(first, first + len(junction.lanes)),
+                key=lambda row: (omegas[row] > 0, mode_order(labels[row]), omegas[row], wavenumbers[row]),
+            )
+            built.append(
+                Point(
+                    kind=junction.kind,
+                    modes=tuple(labels[row] for row in rows),
+                    x=x[first],
+                    y=y[first],
+                    omegas=tuple(omegas[row] for row in rows),
+                    wavenumbers=tuple(wavenumbers[row] for row in rows),
+                    on_boundary=touches and tuple(self.places[anchor].tolist()) in corners,
+                    axes=axes,
+                    model=self.window.model.with_state(
+                        {axes[0].name: x[first], axes[1].name: y[first]}, columns["states"][first]
+                    ),
+                )
+            )
+            first += len(rows)
+        return tuple(built)
+
+
+def _beside_boundary(boundary: Ints) -> Flags:
+    return (boundary != 0) | (np.roll(boundary, 1) != 0)
+
+
+def _stable_sides(places: Floats, segments: Ints, stable: np.ndarray) -> Ints:
+    """For each segment: +1 if only its right is stable, -1 if only its left is, else 0."""
+    starts, ends = places[segments], places[segments + 1]
+    spans = lengths(ends - starts)
+    normals = (ends - starts)[:, ::-1] * [-1, 1] * (3 * RESOLUTION / spans)[:, None]
+    region = shapely.multipolygons(stable) if len(stable) else shapely.Polygon()
+    shapely.prepare(region)
+    left, right = (
+        shapely.contains_xy(region, np.nan_to_num((starts + ends) / 2 + sign * normals)) for sign in (1, -1)
+    )
+    sides = right.astype(np.intp) - left
+    # Of coincident segments, one is enough to bound the region.
+    rows = np.flatnonzero(sides)
+    oriented = np.where(
+        sides[rows, None] > 0, np.hstack([starts, ends])[rows], np.hstack([ends, starts])[rows]
+    )
+    sides[np.setdiff1d(rows, rows[np.unique(oriented, axis=0, return_index=True)[1]])] = 0
+    return sides
+
+
+def _head_to_tail(links: list[tuple[tuple[float, ...], tuple[float, ...], Arc]]) -> tuple[Arc, ...]:
+    leaving: dict[tuple[float, ...], list[tuple[tuple[float, ...], Arc]]] = defaultdict(list)
+    for start, end, arc in links:
+        leaving[start].append((end, arc))
+    arriving = {end for _, end, _ in links}
+    ordered = []
+    # Open components first, from their free ends; what then remains is loops.
+    for origin in sorted(leaving, key=lambda place: (place in arriving, place)):
+        while leaving[origin]:
+            place = origin
+            while leaving.get(place):
+                place, arc = leaving[place].pop(0)
+                ordered.append(arc)
+    return tuple(ordered)
+
+
+def build_network(layout: Layout, stable: np.ndarray, criticality: Criticality | None) -> Network:
+    """`stable` holds the polygons of the stable regions."""
+    return _Builder(layout, stable, criticality).network() if layout.stops else Network((), (), (), ())

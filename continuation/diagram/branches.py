@@ -1,0 +1,201 @@
+"""Growing the set of critical curves from seeds, each curve once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from continuation.arclength import Curve, Settings, Stop, follow
+from continuation.arclength.corrector import correct, dots, lengths
+from continuation.arclength.equations import Flags, Ints
+from continuation.arclength.sampling import Bundle, expand
+from continuation.diagram.lanes import Lanes
+from continuation.diagram.planar import boxes, feet
+from continuation.diagram.seeds import Seeds, guesses_from_curves, on_surface, solve_guesses
+from continuation.diagram.surface import Surface
+from continuation.errors import UnsupportedError
+from continuation.linear.critical import Critical
+from continuation.linear.family import INSET
+
+MAX_BRANCHES = 20_000
+MAX_STEPS = 10_000
+CHORD_ERROR = 2.5e-4
+"""How far a drawn segment may lie from its curve, as a share of the window."""
+
+# Long straight segments would hide changes of criticality along them.
+_LONGEST_CHORD = 0.04
+_SETTINGS = Settings(first_step=0.1, max_step=0.35, max_steps=MAX_STEPS)
+# A Hopf curve is stopped at this share of its frequency scale; its place is then right to the square of it.
+LOWEST_FREQUENCY = 1e-6
+_ROUNDS = 14
+
+
+def check_branch_count(count: int) -> None:
+    if count > MAX_BRANCHES:
+        raise UnsupportedError(
+            f"This window holds {count:,} critical curves or more; the limit is {MAX_BRANCHES:,}. "
+            "Narrow the ranges, or shrink the domain or the delays."
+        )
+
+
+def follow_seeds(seeds: Seeds, frequency: float, forbidden: shapely.Geometry | None = None) -> list[Curve]:
+    """One curve a seed. `frequency` is typical of the window; curves halt inside `forbidden`."""
+    lanes, critical = seeds.lanes, seeds.lanes.critical
+    family, omega, steady = critical.family, critical.omega, seeds.lanes.roots.steady
+    scales = np.empty_like(seeds.points)
+    scales[:, :omega] = family.floors
+    scales[:, omega] = np.where(
+        steady, frequency, np.clip(seeds.points[:, omega], 0.02 * frequency, frequency)
+    )
+    lower = np.full(scales.shape, -np.inf)
+    lower[:, :2] = 0
+    lower[~steady, omega] = LOWEST_FREQUENCY * scales[~steady, omega]
+    if critical.banded:
+        scales[:, -1] = np.maximum(0.2 * seeds.points[:, -1], critical.mu_floor)
+        lower[critical.modes.band[lanes.roots.modes], -1] = 0
+    placed = np.arange(critical.width) < 2
+
+    curves: dict[int, Curve] = {}
+    # The equations of a branch-point curve have no fixed sign, so its orientation says nothing.
+    for crossed, settings in ((False, _SETTINGS), (True, replace(_SETTINGS, crossing_step=np.inf))):
+        rows = np.flatnonzero(lanes.crossed == crossed)
+        found = follow(
+            lanes[rows],
+            seeds.points[rows],
+            lower=lower[rows],
+            upper=np.where(placed, 1, np.inf),
+            scale=scales[rows],
+            relative=~placed,
+            settings=settings,
+            halt=None
+            if forbidden is None
+            else lambda points, _, __: shapely.contains_xy(forbidden, points[:, :2]),
+        )
+        for row, curve in zip(rows.tolist(), found, strict=True):
+            curves[row] = replace(
+                curve, lane=row, crossings=curve.crossings[:0] if crossed else curve.crossings
+            )
+    return [curves[row] for row in range(len(seeds))]
+
+
+def filled(lanes: Lanes, curves: Sequence[Curve]) -> Bundle:
+    """The curves with enough samples to draw."""
+    bundle = Bundle.of(lanes, curves)
+    cubics = bundle.cubics(bundle.segments)
+    bends = cubics.bends(np.arange(lanes.critical.width) < 2)
+    spans = lengths((cubics.first + cubics.second + cubics.third)[:, :2])
+    pieces = np.fmax(np.fmax(np.sqrt(bends / CHORD_ERROR), spans / _LONGEST_CHORD), 1)
+    return bundle.subdivided(bundle.segments, np.ceil(pieces).astype(np.intp))
+
+
+def lying_on(seeds: Seeds, lanes: Lanes, curves: Sequence[Curve]) -> tuple[Ints, Ints]:
+    """Pairs of a seed and a curve that passes through it."""
+    bundle = Bundle.of(lanes, curves)
+    segments = bundle.segments
+    # Each group of roots gets a window of its own, side by side, so that one search serves them all.
+    aside = lanes.groups[bundle.lanes[segments], None] * [3.0, 0.0]
+    starts, ends = bundle.points[segments, :2] + aside, bundle.points[segments + 1, :2] + aside
+    tree = shapely.STRtree(boxes(starts, ends, 0.1 * bundle.chords(segments) + 1e-7))
+    which, near = tree.query(shapely.points(seeds.points[:, :2] + seeds.lanes.groups[:, None] * [3.0, 0.0]))
+    segments, points = segments[near], seeds.points[which]
+    scales, starts = bundle.scales[segments], bundle.points[segments]
+    fractions, distances = feet(
+        points / scales, starts / scales, (bundle.points[segments + 1] - starts) / scales
+    )
+    close = distances <= 0.1 * bundle.chords(segments) + 1e-7
+    which, segments, points, scales = which[close], segments[close], points[close], scales[close]
+
+    guesses, velocities = bundle.cubics(segments).at(fractions[close])
+    normals = velocities / scales
+    normals /= lengths(normals)[:, None]
+    along = dots((points - guesses) / scales, normals)
+    guesses += along[:, None] * normals * scales
+    beside = np.abs(along) <= 0.1 * bundle.chords(segments) + 1e-7
+    found = correct(lanes, guesses, normals, scales, bundle.lanes[segments])
+    same = beside & (lengths((found.points - points) / scales) < 2e-7)
+    return which[same], bundle.owners[segments[same]]
+
+
+class Discovery:
+    """The distinct critical curves found so far; `curves[k]` is lane k of `lanes`."""
+
+    def __init__(self, critical: Critical, surface: Surface, forbidden: shapely.Geometry | None) -> None:
+        self._critical, self._surface, self._forbidden = critical, surface, forbidden
+        self._cell = 1 / (len(surface.levels) - 1)
+        self._frequency = 0.0
+        self._waiting = self.touches = Seeds.none(critical)
+        self.lanes = self._waiting.lanes
+        self.curves: list[Curve] = []
+
+    @property
+    def finished(self) -> bool:
+        return not len(self._waiting)
+
+    def consider(self, guesses: Seeds) -> None:
+        if len(guesses):
+            seeds, touches = solve_guesses(guesses, self._cell)
+            seeds = self._not_on(seeds, self.lanes, self.curves)
+            self._waiting += seeds[on_surface(seeds, self._surface)]
+            self.touches += touches[on_surface(touches, self._surface)]
+
+    @staticmethod
+    def _not_on(seeds: Seeds, lanes: Lanes, curves: Sequence[Curve]) -> Seeds:
+        if not (len(seeds) and curves):
+            return seeds
+        return seeds[np.bincount(lying_on(seeds, lanes, curves)[0], minlength=len(seeds)) == 0]
+
+    def grow(self) -> bool:
+        """Trace what has been considered, and say whether any curve was new."""
+        before = len(self.curves)
+        for round_number in range(_ROUNDS):
+            if self.finished:
+                break
+            omegas = self._waiting.points[~self._waiting.lanes.roots.steady, self._critical.omega]
+            self._frequency = self._frequency or (float(np.median(omegas)) if len(omegas) else 0.0)
+            frequency = self._frequency or 0.1 * self._critical.rate or 1.0
+            chosen = self._choose(8 * 3**round_number)
+            new = self._trace(self._waiting[chosen], self._waiting[~chosen], frequency)
+            check_branch_count(len(self.curves))
+            if new:
+                self.consider(guesses_from_curves(self.lanes, new, frequency, self._cell))
+        return len(self.curves) > before
+
+    def _choose(self, most: int) -> Flags:
+        """Few seeds that are likely to lie on different curves: tracing one twice is only waste."""
+        seeds, critical = self._waiting, self._critical
+        turns = seeds.points[:, critical.omega, None] * critical.family.lags(seeds.points) / (2 * np.pi)
+        keys = np.column_stack([seeds.lanes.groups, np.floor(turns)]).astype(np.intp)
+        if most > 24:
+            keys = np.column_stack([keys, np.floor(seeds.points[:, :2] * np.sqrt(most) / 2)]).astype(np.intp)
+        # Starting near the middle halves the steps that the slowest lane needs.
+        order = np.lexsort((lengths(seeds.points[:, :2] - 0.5), *keys.T[::-1]))
+        leaders = order[np.diff(keys[order], axis=0, prepend=-1).any(axis=1)]
+        sizes = np.unique(keys[leaders, 0], return_counts=True)[1]
+        groups, ranks = expand(sizes)
+        chosen = np.zeros(len(seeds), bool)
+        chosen[leaders[ranks % -(-sizes[groups] // most) == 0]] = True
+        return chosen
+
+    def _trace(self, seeds: Seeds, others: Seeds, frequency: float) -> list[Curve]:
+        curves = follow_seeds(seeds, frequency, self._forbidden)
+        kept = np.array([_is_a_curve(curve) for curve in curves])
+        which, owners = lying_on(seeds + others, seeds.lanes, curves)
+        earlier = (which < len(seeds)) & (owners < which)
+        for seed, owner in sorted(zip(which[earlier].tolist(), owners[earlier].tolist(), strict=True)):
+            kept[seed] &= not kept[owner]
+        self._waiting = others[np.bincount(which, kept[owners], len(seeds) + len(others))[len(seeds) :] == 0]
+        new = [
+            replace(curves[row], lane=len(self.curves) + rank)
+            for rank, row in enumerate(np.flatnonzero(kept))
+        ]
+        self.lanes += seeds.lanes[kept]
+        self.curves += new
+        return new
+
+
+def _is_a_curve(curve: Curve) -> bool:
+    """A lone point at a corner is not one, nor is a scrap on an edge where the equations degenerate."""
+    places = curve.points[:, :2]
+    on_edge = (np.abs(places - 0.5) > 0.5 - INSET).any(axis=1).all()
+    return np.ptp(places, axis=0).max() > 1e-9 and not (on_edge and set(curve.stops) != {Stop.EDGE})

@@ -1,0 +1,59 @@
+"""The faces into which the curves cut the window, each with a place to probe it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from continuation.diagram.layout import Layout, curve_ends
+from continuation.diagram.planar import RESOLUTION, snapped
+from continuation.diagram.zones import WINDOW, Zone
+from continuation.linear.family import INSET
+from continuation.model.kernel import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Faces:
+    """`causes` is None for a face outside every zone. Faces thinner than the curves' error are left out."""
+
+    polygons: np.ndarray
+    places: Floats
+    causes: list[str | None]
+
+
+def drawn_places(layout: Layout) -> Floats:
+    """Each sample's place, with those that meet made identical and ends put on the frame."""
+    places = np.clip(layout.bundle.points[:, :2], 0, 1)
+    if layout.stops:
+        ends = curve_ends(layout.bundle)[np.array(layout.stops) == "edge"]
+        sides = np.abs(places[ends] - 0.5).argmax(axis=1)
+        places[ends, sides] = np.rint(places[ends, sides])
+    places = np.where(np.abs(places - 0.5) > 0.5 - RESOLUTION / 10, np.rint(places), places)
+    return places[snapped(places)]
+
+
+def _unclear(layout: Layout, places: Floats) -> np.ndarray:
+    unclear = (np.abs(places - 0.5) > 0.5 - 0.75 * INSET).any(axis=1)
+    unclear[layout.drawn.too_near(places)[0]] = True
+    return unclear
+
+
+def find_faces(layout: Layout, zones: list[Zone]) -> Faces:
+    lines = [WINDOW.boundary, *(zone.shape.boundary for zone in zones)]
+    if layout.stops:
+        lines += list(shapely.linestrings(drawn_places(layout), indices=layout.bundle.owners))
+    polygons = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
+    polygons = polygons[shapely.area(polygons) > RESOLUTION * shapely.length(polygons) / 2]
+    places = shapely.get_coordinates(shapely.point_on_surface(polygons))
+    unclear = _unclear(layout, places)
+    if unclear.any():
+        widths = shapely.area(polygons[unclear]) / shapely.length(polygons[unclear])
+        tolerances = np.maximum(widths / 4, shapely.length(polygons[unclear]) * 1e-4)
+        radii = shapely.maximum_inscribed_circle(polygons[unclear], tolerances)
+        places[unclear] = shapely.get_coordinates(shapely.get_point(radii, 0))
+        kept = ~_unclear(layout, places)
+        polygons, places = polygons[kept], places[kept]
+    causes = np.full(len(places), None)
+    for zone in reversed(zones):
+        causes[shapely.contains_xy(zone.shape, places)] = zone.cause
+    return Faces(polygons, places, causes.tolist())
