@@ -10,8 +10,8 @@ from continuation.simulator.grid import Grid
 from continuation.simulator.resolution import Outlook, Spectrum, coarser, finer, ladder, most_points
 from continuation.simulator.start import Start
 
-# What a start gets, by the number of directions, if no grid resolves it or if every mode might grow.
-_MODERATE_POINTS = {1: 256, 2: 64}
+# The least that is used if no grid resolves the start, or if every mode might grow.
+_MODERATE_POINTS = 64
 _MOST_BYTES = 2**30
 _PATIENCE = 20
 _AMPLE = 0.1
@@ -33,14 +33,14 @@ class Adaptation:
         if fixed is None:
             spectra = [start.spectrum() for start in starts] if directions else []
             fixed = tuple(
-                max(self._needed(spectrum, direction, directions) for spectrum in spectra)
+                max(self._needed(spectrum, direction) for spectrum in spectra)
                 for direction in range(directions)
             )
         self.first = self._affordable(Grid(boundary, fixed))
 
-    def _needed(self, spectrum: Spectrum, direction: int, directions: int) -> int:
+    def _needed(self, spectrum: Spectrum, direction: int) -> int:
         enough = (n for n in ladder(self._most) if spectrum.excess(direction, n, self._tolerance).max() <= 1)
-        return next(enough, _MODERATE_POINTS[directions])
+        return next(enough, max(self._most // 8, _MODERATE_POINTS))
 
     def _affordable(self, grid: Grid) -> Grid:
         shape = list(grid.shape)
@@ -52,7 +52,7 @@ class Adaptation:
         """`grid`, raised until it holds every mode that might grow. It will not be lowered below that."""
         if self._fixed or not grid.shape:
             return grid
-        wanted = [_MODERATE_POINTS[len(grid.shape)] / 2] * len(grid.shape)
+        wanted = [float(_MODERATE_POINTS)] * len(grid.shape)
         if outlook.orders is not None:
             wanted = [1.5 * order * grid.lines[0].points_per_mode for order in outlook.orders]
         self._floor = tuple(next((n for n in ladder(self._most) if n >= each), self._most) for each in wanted)

@@ -45,17 +45,31 @@ class _Compiled:
             self.levels.append(_Level(key[1], slice(first, first + len(level)), Kernel(inputs, outputs)))
         self.rates = Kernel(inputs, system.rates)
 
-        products = [(each.coefficient, each.argument) for each in operators]
-        products += [(1, rate) for rate in system.rates]
-        slopes = {
-            (row, column): factor * symengine.diff(expression, symbol)
-            for row, (factor, expression) in enumerate(products)
-            for used in [_symbols(expression)]
+        parts = [each.coefficient for each in operators] + [each.argument for each in operators]
+        self.slope_places = [
+            (row, column)
+            for row, used in enumerate(map(_symbols, [*parts, *system.rates]))
             for column, symbol in enumerate(fields)
             if symbol in used
-        }
-        self.slope_rows, self.slope_columns = np.array(list(slopes), dtype=int).reshape(-1, 2).T
-        self.slopes = Kernel(inputs, list(slopes.values()))
+        ]
+        slopes = [
+            symengine.diff([*parts, *system.rates][row], fields[column]) for row, column in self.slope_places
+        ]
+        self.slopes = Kernel(inputs, [*parts, *slopes])
+
+
+@dataclass(frozen=True)
+class Linearised:
+    """Pointwise derivatives, averaged over a step.
+
+    Rows are the operators' coefficients, their arguments, and the rates; columns are the states lag by
+    lag, and the operators. `values` holds the first two kinds of row, indexed [lane, point, row], and
+    `slopes[row][column]` is indexed [lane, point].
+    """
+
+    kinds: list[str]
+    values: Floats
+    slopes: list[dict[int, Floats]]
 
 
 def _symbols(expression: object) -> set[object]:
@@ -94,18 +108,30 @@ class Equations:
             self._columns[:, :, level.columns] = result
         return self._compiled.rates(self._rows).swapaxes(-1, -2)
 
+    def linearised(self) -> Linearised:
+        """At the fields of the last call of `rates`."""
+        compiled = self._compiled
+        samples = compiled.slopes(self._rows).mean(axis=1)
+        samples[~np.isfinite(samples)] = 0
+        parts = 2 * len(compiled.kinds)
+        slopes: list[dict[int, Floats]] = [{} for _ in range(parts + self.variables)]
+        for index, (row, column) in enumerate(compiled.slope_places, parts):
+            slopes[row][column] = samples[..., index]
+        return Linearised(compiled.kinds, samples[..., :parts], slopes)
+
     def frozen(self, eigenvalues: Floats) -> Floats:
         """How each mode would respond if the coefficients were their averages over the last call of `rates`.
 
         `eigenvalues` is indexed [lane, mode], and the result [lane, mode, lag, rate, variable]. It guides
         the iteration, the step and the grid; the solution that they converge to does not depend on it.
         """
-        compiled = self._compiled
-        samples = compiled.slopes(self._rows)
-        samples[~np.isfinite(samples)] = 0
-        operators = len(compiled.kinds)
-        slopes = np.zeros((len(samples), operators + self.variables, compiled.fields))
-        slopes[:, compiled.slope_rows, compiled.slope_columns] = (self.grid.weights @ samples).mean(axis=1)
+        compiled, local = self._compiled, self.linearised()
+        operators = len(local.kinds)
+        slopes = np.zeros((len(eigenvalues), operators + self.variables, compiled.fields))
+        for row, columns in enumerate(local.slopes[operators:]):
+            weights = self.grid.weights * (local.values[..., row] if row < operators else 1)
+            for column, samples in columns.items():
+                slopes[:, row, column] = (samples * weights).sum(axis=1)
 
         responses = np.zeros((*eigenvalues.shape, compiled.fields, compiled.states))
         responses[:, :, : compiled.states] = np.eye(compiled.states)

@@ -85,6 +85,12 @@ class Grid:
         last = len(self.lines[-1].orders) if self.lines else 1
         return self._each([partial(each.apply, "from_modes") for each in self.lines], amplitudes, last)
 
+    def admissible(self, changes: Floats) -> Floats:
+        """Without the part that no mode carries: pinned values, and the Nyquist term of a ring."""
+        if self.boundary == "periodic":
+            return self.from_modes(self.to_modes(changes))
+        return changes * ~self.pinned if self.boundary == "dirichlet" else changes
+
     def _of_series(self, operations: Sequence[Operation], fields: Floats) -> Floats:
         return self._each(operations, self.series(fields), len(self.lines[-1].roughness) if self.lines else 1)
 

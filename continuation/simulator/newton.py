@@ -5,51 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from continuation.model.kernel import Floats
-from continuation.simulator.equations import Equations
 
 MOST_ITERATIONS = 30
 _MEMORY = 12
 # What the iteration may leave, in units of the error allowed in a step. It is small because this error,
 # unlike the step's own, does not cancel by the step's end.
 _REMAINDER = 0.02
-# Modes whose eigenvalues lie within this ratio share a matrix.
-_SHARING = 1.1
-_UNSHARED_MODES = 12
-
-
-class Preconditioner:
-    """The exact inverse of the equations' Jacobian, were their coefficients uniform in space and time.
-
-    `couplings[lane, lag]` takes that lag's rates at the nodes to increments, through the part of the step
-    that the lag reaches into. So a delay shorter than the step is treated as implicitly as no delay.
-    """
-
-    def __init__(self, equations: Equations, couplings: Floats) -> None:
-        self._grid = equations.grid
-        eigenvalues = equations.stretch @ self._grid.eigenvalues
-        order = np.argsort(eigenvalues[0], kind="stable")
-        bins = np.floor(np.log(np.maximum(eigenvalues[0, order], np.finfo(float).tiny)) / np.log(_SHARING))
-        opens = np.r_[True, np.diff(bins) != 0]
-        opens[:_UNSHARED_MODES] = True
-        firsts = np.flatnonzero(opens)
-        shared = np.add.reduceat(eigenvalues[:, order], firsts, axis=1) / np.diff(np.r_[firsts, len(order)])
-        frozen = equations.frozen(shared)
-
-        lanes, count, lags, variables, _ = frozen.shape
-        stages = couplings.shape[-1]
-        blocks = frozen.transpose(0, 1, 3, 4, 2).reshape(lanes, -1, lags) @ couplings.reshape(lanes, lags, -1)
-        blocks = blocks.reshape(lanes, count, variables, variables, stages, stages).transpose(
-            0, 1, 4, 2, 5, 3
-        )
-        width = stages * variables
-        inverses = np.linalg.inv(np.eye(width) - blocks.reshape(lanes, count, width, width))
-        self._inverses = inverses[:, (np.cumsum(opens) - 1)[np.argsort(order)]]
-
-    def __call__(self, residual: Floats) -> Floats:
-        amplitudes = self._grid.to_modes(residual)
-        columns = amplitudes.reshape(len(amplitudes), -1, amplitudes.shape[-1]).swapaxes(1, 2)
-        solved = (self._inverses @ columns[..., None])[..., 0]
-        return self._grid.from_modes(solved.swapaxes(1, 2).reshape(amplitudes.shape))
 
 
 def iterate(

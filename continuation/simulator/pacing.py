@@ -46,7 +46,7 @@ class Pacing:
         self._kinks = _kinks(lags, until)
         self._first = self._length = 0.01 / max(quickest, 1 / until)
         self._ceiling = self._cap = math.inf
-        self._rejected = False
+        self._rejected, self._ideal = False, 0.0
         self._outlook_age, self._outlook_length = 0, self._length
         self._mark, self._since_mark, self._covered = 0.0, 0, 0.0
 
@@ -80,7 +80,13 @@ class Pacing:
         self._rejected = True
 
     def accept(self, trial: Trial) -> None:
-        factor = min(self._factor(trial), 1.0 if self._rejected else _MOST_GROWTH)
+        factor = self._factor(trial)
+        # Gustafsson's rule: if the ideal length has just shrunk, expect it to shrink again.
+        ideal = trial.step.length * min(factor, _MOST_GROWTH)
+        if factor < _STEADY_BAND[1] and ideal < self._ideal:
+            factor *= max(ideal / self._ideal, 0.25) ** 0.5
+        self._ideal = ideal
+        factor = min(factor, 1.0 if self._rejected else _MOST_GROWTH)
         if trial.iterations > _COMFORTABLE_ITERATIONS:
             factor = min(factor, 1.0)
         self._ceiling *= 1.1

@@ -90,8 +90,8 @@ class Outlook:
     orders: tuple[int, ...] | None
 
 
-def outlook(equations: Equations) -> Outlook:
-    """Judged from the fields of the last call of `equations.rates`."""
+def outlook(equations: Equations, is_uniform: Floats) -> Outlook:
+    """Judged from the fields of the last call of `equations.rates`, and whether each lane's are nearly uniform."""
     grid, stretch = equations.grid, equations.stretch
     orders, eigenvalues = np.zeros(1), np.zeros((len(stretch), 1))
     if grid.shape:
@@ -105,7 +105,9 @@ def outlook(equations: Equations) -> Outlook:
 
     # The grid's roughest modes hold nothing, and in a wave equation they would set a needless pace.
     held = orders <= max(grid.shape, default=0) / 2
-    pace = float(rates.max(where=(roots.real > -0.3 * rates) & held[:, None], initial=0))
+    # Averaged over a strong pattern, the coefficients still promise the growth that made it.
+    paces = np.where(is_uniform[:, None, None], rates, np.abs(roots.imag))
+    pace = float(paces.max(where=(roots.real > -0.3 * rates) & held[:, None], initial=0))
     response = rates[:, :2].max(axis=(1, 2))
     if not grid.shape:
         return Outlook(pace, response, ())

@@ -27,8 +27,8 @@ class Summary:
     period
         None unless the kind is "periodic".
     minimum, maximum
-        By variable, the extrema of the interpolated field: over the final state, over the last period,
-        or, if unsettled, over the last stretch of the run.
+        By variable, the extrema of the interpolated field: over the last period if periodic, over the
+        last eighth of the run if it finished unsettled, and otherwise over the final state.
     reason
         Why the run counts as unsettled, or None.
     """

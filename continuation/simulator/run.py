@@ -24,6 +24,7 @@ from continuation.simulator.window import Window
 _WINDOW_STEPS = 1024
 _WINDOW_BYTES = 2**27
 _UNBOUNDED = 1e12
+_UNIFORM = 0.2
 # On a grid that cannot be raised: the excess at which accuracy is in doubt, and the tail that ends the run.
 _DOUBTFUL_EXCESS = 30.0
 _LOST_TAIL = 0.03
@@ -52,7 +53,7 @@ class Run:
         self._settings = settings
         system, directions = starts[0].model.system, len(starts[0].model.lengths)
         # Many stages cost little while Python's overhead is most of a step, and much on a large problem.
-        method = radau(7 if directions < 2 and system.size <= 12 else 5)
+        method = radau(5 if directions > 1 or system.size > 12 else 7 if system.size > 4 else 9)
         width = method.stages * system.size
         point_bytes = 8 * len(starts) * width * (width + 40)
         self._adaptation = Adaptation(starts, settings.points, settings.tolerance, point_bytes)
@@ -93,12 +94,10 @@ class Run:
                 self._advance()
                 if progress:
                     progress(self._stepper.time, until)
+            self._retire(dict.fromkeys(range(len(self._lanes)), ("finished", "")))
         except KeyboardInterrupt:
-            stop, message = "interrupted", f"Interrupted at t = {self._stepper.time:.6g}."
-        else:
-            stop, message = "finished", None
-        for index, lane in enumerate(self._lanes):
-            self._results.setdefault(lane.number, self._result(index, stop, message))
+            ending = ("interrupted", f"Interrupted at t = {self._stepper.time:.6g}.")
+            self._retire(dict.fromkeys(range(len(self._lanes)), ending))
         return [self._results[number] for number in sorted(self._results)]
 
     @property
@@ -107,7 +106,11 @@ class Run:
         return NEGLIGIBLE / self._settings.tolerance * self._stepper.typical
 
     def _look_ahead(self) -> None:
-        self._outlook = outlook(self._stepper.equations)
+        values = self._stepper.values
+        sizes = np.maximum(np.abs(values).max(axis=2), self._stepper.typical)
+        self._outlook = outlook(
+            self._stepper.equations, (np.ptp(values, axis=2) < _UNIFORM * sizes).all(axis=1)
+        )
         grid = self._adaptation.covering(self._stepper.grid, self._outlook)
         if grid != self._stepper.grid:
             self._regrid(grid)
@@ -138,7 +141,8 @@ class Run:
             if finer := self._adaptation.refined(grid, shortfall, stepper.time):
                 self._regrid(finer)
                 return
-            endings = self._doubt(spectrum, shortfall, end)
+            if shortfall.max() > _DOUBTFUL_EXCESS:
+                endings = self._doubt(spectrum, shortfall, end)
             self._adaptation.forgive(excess)
 
         self._accept(trial, end)
@@ -219,12 +223,14 @@ class Run:
                 part.keep(kept)
             self._pacing.recover()
 
-    def _result(self, index: int, stop: str, message: str | None) -> Simulation:
+    def _result(self, index: int, stop: str, message: str) -> Simulation:
         stepper, lane = self._stepper, self._lanes[index]
         model, time = lane.start.model, stepper.time
         history = stepper.history.select(slice(index, index + 1))
         if not history.steps:
             history = History.at_rest(stepper.method, stepper.grid, stepper.values[index])
+        # Only whole steps are trusted here: an interrupt may have come in the middle of a change of grid.
+        final = history.steps[-1]
         context = Context(
             model.variables,
             float(model.lags.max()),
@@ -234,7 +240,7 @@ class Run:
             float(self._outlook.response[index]),
         )
         stopped = f"the run stopped early ({stop})" if message else None
-        last = (time, stepper.grid, stepper.values[index]) if message else None
+        last = (time, final.grid, final.series[0].sum(axis=0)) if message else None
         times, places, fields = self._recording.output(index, last, self._steps)
         x, y, *_ = [*(unit * length for unit, length in zip(places, model.lengths, strict=True)), None, None]
         return Simulation(

@@ -10,7 +10,8 @@ from continuation.model.kernel import Floats
 from continuation.simulator.equations import Equations
 from continuation.simulator.grid import Grid
 from continuation.simulator.history import History, Step
-from continuation.simulator.newton import Preconditioner, iterate
+from continuation.simulator.newton import MOST_ITERATIONS, iterate
+from continuation.simulator.preconditioners import ByDifferences, ByModes
 from continuation.simulator.radau import Radau
 from continuation.simulator.start import Start
 
@@ -20,7 +21,9 @@ SLIGHT_MOTION = 1e-2
 # The error that round-off leaves: against a variable's present size, and against its typical size.
 ROUND_OFF = 1e-11
 NEGLIGIBLE = 1e-13
-_SPARE_ITERATIONS = 3
+# What a new preconditioner costs, in iterations.
+_PRICES = {ByModes: 3, ByDifferences: 8}
+_MANY_ITERATIONS = 12
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,13 @@ class Stepper:
         self.time = 0.0
         self.typical = np.array([start.typical for start in starts])
         self._motion = np.zeros(len(starts))
+        self._iterations = {ByModes: 0.0, ByDifferences: 0.0}
         self._build(grid)
 
     def _build(self, grid: Grid) -> None:
         self.grid = grid
         self.equations = Equations([start.model for start in self.starts], grid, self.method.stages)
-        self._preconditioner: Preconditioner | None = None
+        self._preconditioner: ByModes | ByDifferences | None = None
         self._prepared_length, self._fresh_iterations, self._spare = 0.0, 0, 0
         self._runs = []
         for lag, column in enumerate(self.equations.lags.T[1:].tolist(), 1):
@@ -64,7 +68,7 @@ class Stepper:
         if not self.history.steps:
             self.values = np.array([start.now(grid) for start in self.starts])
             self._look_back(0.0)
-            self.slope = grid.from_modes(grid.to_modes(self.equations.rates(self.values[:, None])[:, 0]))
+            self.slope = grid.admissible(self.equations.rates(self.values[:, None])[:, 0])
 
     def regrid(self, grid: Grid) -> None:
         held = self.values[..., self.grid.pinned][..., :1]
@@ -111,7 +115,7 @@ class Stepper:
         terms = self.method.terms(1 + self.method.nodes * (length / last.length)) - 1
         sizes = (np.abs(series).max(axis=3) / self._sizes[:, None]).max(axis=(0, 2)) * terms[-1]
         count = 2 + int(np.argmin(sizes[1:-1] + sizes[2:])) if len(sizes) > 2 else 1
-        return _combine(terms[:, : count + 1], series[:, : count + 1])
+        return self.grid.admissible(_combine(terms[:, : count + 1], series[:, : count + 1]))
 
     @property
     def _sizes(self) -> Floats:
@@ -127,13 +131,27 @@ class Stepper:
         relative = self.tolerance * np.minimum(motion / SLIGHT_MOTION, 1) + ROUND_OFF
         return relative[:, None] * sizes + NEGLIGIBLE * self.typical, sizes, motion
 
-    def _prepare(self, length: float, reaches: dict[int, Floats]) -> Preconditioner:
-        integration = length * self.method.integration
-        couplings = np.zeros((*self.equations.lags.shape, *integration.shape))
-        couplings[:, 0] = integration
+    def _prepare(self, length: float, reaches: dict[int, Floats]) -> ByModes | ByDifferences:
+        """A new preconditioner: the cheap one, unless it has been slow and the other has not."""
+        table = np.zeros((*self.equations.lags.shape, self.method.stages, self.method.stages))
+        table[:, 0] = np.eye(self.method.stages)
         for lag, reach in reaches.items():
-            couplings[:, lag] = integration @ reach
-        return Preconditioner(self.equations, couplings)
+            table[:, lag] = reach
+        is_slow = self._iterations[ByModes] > max(_MANY_ITERATIONS, 1.3 * self._iterations[ByDifferences])
+        kind = ByDifferences if is_slow and self.grid.shape else ByModes
+        self._prepared_length, self._fresh_iterations, self._spare = length, 0, _PRICES[kind]
+        return kind(self.equations, length * self.method.integration, table)
+
+    def _review(self, iterations: int) -> None:
+        """A stale preconditioner is kept until it has cost as many iterations as a new one would."""
+        self._fresh_iterations = min(self._fresh_iterations or iterations, iterations)
+        self._spare -= iterations - self._fresh_iterations + (iterations > _MANY_ITERATIONS)
+        for kind, count in self._iterations.items():
+            # The idle kind's record fades, so that it is tried again as the solution changes.
+            is_used = isinstance(self._preconditioner, kind)
+            self._iterations[kind] = (count + iterations) / 2 if is_used else 0.995 * count
+        if self._spare < 0 or iterations == MOST_ITERATIONS:
+            self._preconditioner = None
 
     def attempt(self, length: float) -> Trial:
         reaches = self._look_back(length)
@@ -148,20 +166,18 @@ class Stepper:
 
         guess = self._predict(length)
         first = residual(guess)
-        if self._preconditioner is None or not 0.9 < length / self._prepared_length < 1.1:
-            self._preconditioner = self._prepare(length, reaches)
-            self._prepared_length, self._fresh_iterations, self._spare = length, 0, _SPARE_ITERATIONS
-        precondition = self._preconditioner
-        correction = precondition(first)
-        allowed = self._allowance(guess + correction)[0][:, None, :, None]
-        increments, misses, iterations = iterate(
-            lambda increments: precondition(residual(increments)), guess, correction, allowed
-        )
-        # A stale preconditioner is kept until it has cost as many iterations as a new one would.
-        self._fresh_iterations = min(self._fresh_iterations or iterations, iterations)
-        self._spare -= iterations - self._fresh_iterations
-        if self._spare < 0 or not (misses <= 1).all():
-            self._preconditioner = None
+        try:
+            if self._preconditioner is None or not 0.9 < length / self._prepared_length < 1.1:
+                self._preconditioner = self._prepare(length, reaches)
+            precondition = self._preconditioner
+            correction = precondition(first)
+            allowed = self._allowance(guess + correction)[0][:, None, :, None]
+            increments, misses, iterations = iterate(
+                lambda increments: precondition(residual(increments)), guess, correction, allowed
+            )
+        except np.linalg.LinAlgError:
+            increments, misses, iterations = guess, np.full(len(guess), np.inf), MOST_ITERATIONS
+        self._review(iterations)
         return self._trial(length, increments, misses, iterations)
 
     def _trial(self, length: float, increments: Floats, misses: Floats, iterations: int) -> Trial:

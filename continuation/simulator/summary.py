@@ -41,10 +41,10 @@ class _Unsettled(Exception):
 
 
 def summarise(window: Window, context: Context, stopped: str | None = None) -> Summary:
-    """`stopped` is the reason if the run did not reach its end, or is not to be trusted."""
+    """`stopped` is the reason if the run did not reach its end."""
+    if stopped:
+        return _summary(window, context, "unsettled", window.end, 1e3 * ROUND_OFF, None, stopped)
     try:
-        if stopped:
-            raise _Unsettled(stopped)
         period, uniform = _Judge(window, context).verdict()
     except _Unsettled as reason:
         first = max(window.start, window.end - max(window.end / 8, context.longest_lag))
