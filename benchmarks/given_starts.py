@@ -1,4 +1,4 @@
-"""The engine doing only what the peers are asked for: Hopf curves from given starts, with no search or audit."""
+"""The engine doing only what peers are asked for: Hopf curves from given starts, with no search or audit."""
 
 import numpy as np
 
