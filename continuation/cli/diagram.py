@@ -20,6 +20,9 @@ WRITERS = output.figure_writers(partial(figures.draw, "diagram")) | dict.fromkey
 def configure(parser: ArgumentParser) -> None:
     options.add_model(parser)
     options.add_window(parser)
+    parser.add_argument(
+        "--grid", type=int, metavar="N", help="probes along each axis; more see smaller curves"
+    )
     parser.add_argument("--no-criticality", action="store_true", help="leave out the normal forms")
     parser.add_argument(
         "--validate", action="store_true", help="simulate on both sides of the first curve, and compare"
@@ -35,6 +38,7 @@ def run(arguments: Namespace) -> int:
     figures.choice("diagram", arguments)
     x, y = options.parse_range(arguments.x), options.parse_range(arguments.y)
     model = options.load_model(arguments)
+    grid = {} if arguments.grid is None else {"grid": arguments.grid}
     with output.progress("Tracing"):
-        diagram = trace(model, x=x, y=y, criticality=not arguments.no_criticality)
+        diagram = trace(model, x=x, y=y, criticality=not arguments.no_criticality, **grid)
     return output.deliver(arguments, diagram, data=diagram_data(diagram))

@@ -37,8 +37,10 @@ def stability_report(result: Stability) -> Report:
         modes = [mode for mode in result.unstable_modes if mode is not None]
         where = f" in mode{'s' * (len(modes) > 1)} {modes_text(modes)}" if modes else ""
         state = f"Unstable: {counted(result.unstable_count, 'root')} in the right half-plane{where}."
+    elif result.complete:
+        state = "Stable." if result.stable else "Marginal: a root lies on the imaginary axis."
     else:
-        state = "Stable." if result.stable else "Not known to be stable, though no unstable root was found."
+        state = "Not known to be stable, though no unstable root was found."
     # Roots are computed when looked up, so only those shown are asked for.
     first = dict.fromkeys([*result.unstable_modes[:_MODES_SHOWN], *islice(result.roots, _MODES_SHOWN)])
     upper = {mode: [root for root in result.roots[mode].tolist() if root.imag >= 0] for mode in first}
