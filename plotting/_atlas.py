@@ -13,7 +13,8 @@ from continuation.diagram.results import Diagram
 from continuation.errors import InputError
 from plotting._canvas import Size, inches, new_figure
 from plotting._checks import check_result
-from plotting._diagram import checked_scales, draw_diagram, frame_window
+from plotting._curves import draw_diagram
+from plotting._diagram import checked_scales, frame_window
 from plotting._legend import LEGEND, legend_columns
 from plotting._style import SMALL_TEXT
 from plotting._text import number, symbol, typeset

@@ -38,7 +38,7 @@ def name_axis(axis: Axis, label: str, *, ticks: int | None = None) -> None:
         side = "right" if axis.get_label_position() == "left" else "left"
         if upright:
             axis.label.set(rotation=0, horizontalalignment=side, verticalalignment="center")
-            axis.labelpad = 4
+            axis.labelpad = 6
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "log" and high > 3 * low:
         if high < 100 * low:

@@ -11,9 +11,10 @@ from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
 from plotting._checks import check_result
-from plotting._diagram import curve_colours, curve_keys, curve_label, point_keys, point_label
+from plotting._curves import curve_colours, curve_keys, point_keys
 from plotting._labels import Labels
 from plotting._legend import add_legend, key
+from plotting._text import curve_name, point_name
 
 _RELAXATIONS = 200
 _PULL_HOME = 0.12
@@ -68,12 +69,14 @@ def plot_graph(diagram: Diagram, *, ax: Axes | None = None, size: Size = "single
         for index in ranked[:_MOST_LABELS]:
             point = diagram.points[index]
             if point.on_boundary or count <= _MOST_LABELS:
-                text = point_label(diagram, point)
+                text = point_name(point.kind, point.modes, diagram.model)
                 labels.beside_point(text, nodes[index], width / 2 + 0.6, insist=point.on_boundary)
         ends = {node: arc for arc in diagram.arcs for node in (arc.start, arc.end) if node >= count}
         for node, arc in list(ends.items())[: 2 * _MOST_LABELS]:
             ink = style.text_colour(colour(arc))
-            labels.beside_point(curve_label(diagram, arc), nodes[node], 1.2, insist=False, color=ink)
+            labels.beside_point(
+                curve_name(arc.kind, arc.mode, diagram.model), nodes[node], 1.2, insist=False, color=ink
+            )
         entries = [*curve_keys(diagram, thin), *point_keys(diagram.points)]
         add_legend(ax, [*entries, key("branch end", **end)] if ends else entries, under_labels=False)
     return ax

@@ -7,13 +7,14 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
 
 from continuation.model.kernel import Floats
 from plotting._placer import Page, Spot
-from plotting._style import INK, LABEL_TEXT
+from plotting._style import INK, LABEL_TEXT, marker
 
 _PADDING = np.array([0.8, 0.3])
 
@@ -38,6 +39,8 @@ class Labels(Artist):
         self._placed_for: object = None
         self._leaders = LineCollection([], colors=INK, linewidths=0.4, zorder=4, transform=ax.transAxes)
         ax.add_collection(self._leaders, autolim=False)
+        self._dots = Line2D([], [], zorder=4, transform=ax.transAxes, **marker("o", 1.6, face=INK))
+        ax.add_artist(self._dots)
         self.set_in_layout(False)
         ax.add_artist(self)
 
@@ -64,9 +67,6 @@ class Labels(Artist):
     ) -> None:
         self._add(text, font, "point", [np.array([place], dtype=float)], radius=radius, insist=insist)
 
-    def pointing_at(self, text: str, place: Floats, **font: Any) -> None:
-        self._add(text, font, "pointer", [np.array([place], dtype=float)])
-
     def beside_curve(self, text: str, curve: Floats, **font: Any) -> None:
         self._add(text, font, "beside", [curve])
 
@@ -75,6 +75,10 @@ class Labels(Artist):
 
     def inside(self, text: str, rings: Sequence[Floats], **font: Any) -> None:
         self._add(text, font, "inside", rings)
+
+    def inside_or_pointing(self, text: str, ring: Floats, place: Floats, **font: Any) -> None:
+        """Inside `ring` if it fits, and else on a leader from a dot at `place`."""
+        self._add(text, font, "pointer", [ring, place[None]])
 
     def _add(
         self, text: str, font: dict[str, Any], how: str, shapes: Sequence[Floats], **options: Any
@@ -110,7 +114,7 @@ class Labels(Artist):
             if other is not None and (box := other.get_tightbbox(renderer)) is not None:
                 page.reserve(np.array(box.transformed(from_pixels).extents))
 
-        leaders, gaps = [], []
+        leaders, dots, gaps = [], [], []
         for wish in self._wishes:
             wish.label.set_visible(True)
             half = (
@@ -123,6 +127,9 @@ class Labels(Artist):
                 gaps.append(Bbox([(spot.centre - half) / size, (spot.centre + half) / size]))
                 if spot.leader is not None:
                     leaders.append(spot.leader / size)
+                    if wish.how == "pointer":
+                        dots.append(leaders[-1][0])
+        self._dots.set_data(*np.reshape(dots, (-1, 2)).T)
         self._leaders.set_segments(leaders)
         for artist in self._parting:
             artist.set_clip_path(_all_but(gaps), ax.transAxes)
@@ -138,7 +145,7 @@ class _Wish(NamedTuple):
         if self.how == "point":
             return page.beside_point(shapes[0][0], half, **self.options)
         if self.how == "pointer":
-            return page.pointing_at(shapes[0][0], half)
+            return page.inside(shapes[:1], half) or page.pointing_at(shapes[1][0], half)
         if self.how == "inside":
             return page.inside(shapes, half)
         return page.on_curve(shapes[0], half) if self.how == "on" else page.beside_curve(shapes[0], half)

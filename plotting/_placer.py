@@ -33,6 +33,10 @@ def _gaps(boxes: Floats, places: Floats) -> Floats:
     return np.hypot(outside[..., 0], outside[..., 1])
 
 
+def _nearest(place: Floats, others: Floats) -> float:
+    return float(np.hypot(*(others - place).T).min(initial=np.inf))
+
+
 class _Ink:
     """Ink on a grid of one point, with running sums so that any box costs the same to weigh."""
 
@@ -69,9 +73,11 @@ class Page:
     ) -> None:
         self._size = size
         self._bold, self._thin = _Ink(size), _Ink(size)
-        for ink, curves in ((self._bold, bold), (self._thin, thin)):
-            for curve in curves:
-                ink.add(self._samples(curve))
+        for curve in thin:
+            self._thin.add(self._samples(curve))
+        samples = np.vstack([np.empty((0, 2)), *map(self._samples, bold)])
+        self._bold.add(samples)
+        self._bold_places = samples[::2]
         self._markers, self._radii = markers, radii
         self._taken = np.empty((0, 4))
 
@@ -83,13 +89,11 @@ class Page:
         if not self._shows(place):
             return None
         lengths = (*_CLOSE, *_LEADER_LENGTHS) if insist else _CLOSE
-        return self._beside(place[None], np.zeros(1), radius + 1.2, half, lengths, is_point=True)
+        return self._beside(place[None], np.zeros(1), radius + 1.2, half, lengths)
 
     def pointing_at(self, place: Floats, half: Floats) -> Spot | None:
         """On a leader line that ends at a place with no marker."""
-        return self._beside(
-            place[None], np.zeros(1), 1.4, half, _LEADER_LENGTHS, is_point=True, may_cross=True
-        )
+        return self._beside(place[None], np.zeros(1), 1.4, half, _LEADER_LENGTHS, may_cross=True)
 
     def beside_curve(self, curve: Floats, half: Floats) -> Spot | None:
         """Next to a bold curve, toward its middle."""
@@ -98,7 +102,9 @@ class Page:
             return None
         shares = np.array([0.5]) if len(samples) < 24 else np.linspace(0.2, 0.8, 7)
         anchors = samples[(shares * len(samples)).astype(int)]
-        return self._beside(anchors, 8 * abs(shares - 0.5), 2.8, half, (*_CLOSE, *_LEADER_LENGTHS))
+        return self._beside(
+            anchors, 8 * abs(shares - 0.5), 2.8, half, (*_CLOSE, *_LEADER_LENGTHS), own=samples
+        )
 
     def on_curve(self, curve: Floats, half: Floats) -> Spot | None:
         """In a gap in a thin curve, where no other curve passes."""
@@ -170,7 +176,7 @@ class Page:
         half: Floats,
         lengths: Sequence[float],
         *,
-        is_point: bool = False,
+        own: Floats | None = None,
         may_cross: bool = False,
     ) -> Spot | None:
         grids = np.meshgrid(np.arange(len(anchors)), np.arange(len(_DIRECTIONS)), lengths, indexing="ij")
@@ -186,12 +192,12 @@ class Page:
         )
         cost += 0.8 * np.maximum(4 - self._to_labels(boxes), 0) + 0.05 * self._bold.within(boxes, 3)
         allowed = self._free(boxes) & (led.any() | (covered == 0))
-        # With no leader, a label belongs to whatever is nearest, so a point's must be nearest its own marker.
+        # With no leader, a label belongs to whatever is nearest, so that must be its own marker or curve.
         rivals = self._markers
-        if is_point:
+        if own is None:
             rivals = rivals[np.hypot(*(rivals - anchors[0]).T) > 0.01]
         to_rivals = _gaps(boxes, rivals).min(axis=1, initial=np.inf)
-        allowed &= led | (to_rivals > reach + length + 2.0) | (not is_point)
+        allowed &= led | (to_rivals > reach + length + 2.0) | (own is not None)
         cost += 0.5 * np.maximum(8 - to_rivals, 0)
 
         starts = anchor + direction * (reach - 1.4)
@@ -199,10 +205,17 @@ class Page:
         cost += 4 * led * length / 16 * self._thin.cells[self._thin.index(way)].sum(axis=1)
         cost = np.where(allowed, cost, np.inf)
         for best in np.argsort(cost, kind="stable")[: allowed.sum()]:
+            centre = boxes[best, :2] + half
+            if (
+                own is not None
+                and not led[best]
+                and _nearest(centre, own) > _nearest(centre, self._bold_places) + 0.7
+            ):
+                continue
             leader = np.array([starts[best], tips[best]]) if led[best] else None
             if leader is None or self._lead(leader, rivals, may_cross):
                 self.reserve(boxes[best])
-                return Spot(boxes[best, :2] + half, leader)
+                return Spot(centre, leader)
         return None
 
     def _lead(self, leader: Floats, rivals: Floats, may_cross: bool) -> bool:

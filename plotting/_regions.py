@@ -17,7 +17,7 @@ from continuation.diagram.results import Diagram, Region
 from plotting._frame import add_colour_bar
 from plotting._labels import Labels
 from plotting._legend import incomplete_key
-from plotting._style import EMPTY, GUIDE, MULTISTABLE, SMALL_TEXT, STABLE
+from plotting._style import EMPTY, GUIDE, MULTISTABLE, SMALL_TEXT, STABLE, UNRESOLVED
 from plotting._text import number
 
 _COUNT_SHADES = LinearSegmentedColormap.from_list("unstable", ["#fffaee", "#fce9c3", "#f3cfa2", "#e3b293"])
@@ -44,7 +44,7 @@ def _fill(ax: Axes, regions: Sequence[Region], **style: Any) -> None:
             anticlockwise = x[:-1] @ y[1:] > x[1:] @ y[:-1]
             paths.append(Path(ring if anticlockwise == (position == 0) else ring[::-1], closed=True))
     # Not add_patch: the limits are set already, and it would walk every vertex to update them.
-    ax.add_artist(PathPatch(Path.make_compound_path(*paths), linewidth=0, zorder=0.5, **style))
+    ax.add_artist(PathPatch(Path.make_compound_path(*paths), **({"linewidth": 0, "zorder": 0.5} | style)))
 
 
 def shade_regions(ax: Axes, diagram: Diagram, shade: str | None) -> list[Artist]:
@@ -53,7 +53,10 @@ def shade_regions(ax: Axes, diagram: Diagram, shade: str | None) -> list[Artist]
     for region in diagram.regions:
         stable_count = region.unstable_counts.count(0)
         if region.unresolved is not None:
-            name, style = "unresolved", {"facecolor": "white", "hatch": "/////", "edgecolor": GUIDE}
+            name, style = (
+                "unresolved",
+                {"facecolor": "#fbeeec", "hatch": "//////", "edgecolor": UNRESOLVED, "zorder": 2.2},
+            )
         elif shade is None:
             continue
         elif region.unstable_count is None:

@@ -14,11 +14,12 @@ LABEL_TEXT = 8.6
 INK = "#1a1a1a"
 GUIDE = "#8c8c8c"
 RECEDED = "#a6a6a6"
-STABLE = "#e7eef4"
-MULTISTABLE = "#c6d7e6"
+STABLE = "#e3ecf4"
+MULTISTABLE = "#bfd3e6"
+UNRESOLVED = "#a03a2e"
 EMPTY = "#b8b8b8"
 DASHES = (0, (2.4, 1.3))
-DOTS = (0, (0.01, 2.0))
+DOTS = (0, (0.01, 1.7))
 
 # Five of Okabe and Ito's colours for colour-blind readers, and Tol's indigo: none is very pale.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#332288")
@@ -41,8 +42,8 @@ POINT_KINDS = {
 _THIN_PATTERNS = {
     "hopf": "solid",
     "turing": DOTS,
-    "fold": (0, (6, 2, 0.5, 2)),
-    "branch-point": (0, (0.5, 2, 0.5, 4)),
+    "fold": (0, (7, 2.6, 0.3, 2.6)),
+    "branch-point": (0, (0.3, 2.2, 0.3, 5)),
 }
 _MARKER_SCALES = {"s": 0.9, "D": 0.85, "p": 1.2, "P": 1.3, "X": 1.3, "^": 1.15, "v": 1.15, "*": 1.7}
 

@@ -11,7 +11,7 @@ from matplotlib.mathtext import MathTextParser
 
 from continuation.linear.results import Mode
 from continuation.model import Model
-from plotting._style import CURVE_LETTERS
+from plotting._style import CURVE_LETTERS, POINT_KINDS
 
 _MOST_CHARACTERS = 400
 _MOST_PLAIN_CHARACTERS = 60
@@ -72,15 +72,21 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def mode_text(mode: Mode) -> str:
-    return f"({mode[0]},{mode[1]})" if isinstance(mode, tuple) else str(mode)
+    """On the unbounded line, k stands for whichever wavenumber is critical."""
+    return "k" if mode is None else f"({mode[0]},{mode[1]})" if isinstance(mode, tuple) else str(mode)
 
 
-def subscripted(letters: str, modes: Iterable[Mode], model: Model) -> str:
-    """Letters with the modes as a subscript. With no domain, or an unbounded one, there are none to tell."""
-    index = "{,}".join(mode_text(mode).replace(",", "{,}") for mode in modes if mode is not None)
+def _subscripted(letters: str, modes: Iterable[Mode], model: Model) -> str:
+    index = ",".join(map(mode_text, modes)).replace(",", "{,}")
     return f"{letters}$_{{{index}}}$" if index and model.domain.kind != "none" else letters
 
 
 def curve_name(kind: str, mode: Mode, model: Model) -> str:
     """Folds and branch points are in the constant mode by definition, so they have no subscript."""
-    return subscripted(CURVE_LETTERS[kind], [mode] if kind in ("hopf", "turing") else [], model)
+    return _subscripted(CURVE_LETTERS[kind], [mode] if kind in ("hopf", "turing") else [], model)
+
+
+def point_name(kind: str, modes: Iterable[Mode], model: Model) -> str:
+    name = _subscripted(POINT_KINDS[kind][0], () if kind == "cusp" else modes, model)
+    # With no subscript, H alone would be the name of a curve.
+    return name * 2 if len(name) == 1 else name

@@ -1,10 +1,10 @@
 """The neighbourhood of a codimension-two point: its bifurcation lines, and what is stable between them."""
 
 import textwrap
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
@@ -20,14 +20,14 @@ from plotting._legend import add_legend, key, legend_room
 from plotting._text import curve_name, literal, symbol
 
 if TYPE_CHECKING:
-    from continuation.normal_forms.results import Ray, Sector, Unfolding
+    from continuation.normal_forms.results import Ray, Unfolding
 
 _LINES: dict[str, dict[str, Any]] = {
     "secondary": {"linestyle": "solid", "linewidth": 0.7},
     "tertiary": {"linestyle": (0, (5, 2, 1, 2)), "linewidth": 0.7},
     "heteroclinic": {"linestyle": style.DOTS, "linewidth": 1.0, "dash_capstyle": "round"},
 }
-_ONE_PATTERN, _COEXISTENCE = "#fdf3d9", "#ecc993"
+_TINTS = ("#e69f00", "#cc79a7", "#009e73", "#d55e00", "#332288")
 _STRETCHES = 2.0 ** np.array([0, -0.5, 0.5, -1, 1, -1.5, 1.5, -2, 2, -3, 3, -4, 4])
 
 
@@ -65,11 +65,14 @@ def plot_unfolding(
         labels = Labels.of(ax)
         ax.plot(*centre, zorder=5, **style.marker(style.POINT_KINDS[unfolding.kind][2], 4.4))
         labels.avoid_markers(centre[None], 2.8)
+        shades = _shades(unfolding)
         for count, (sector, ring) in enumerate(zip(unfolding.sectors, _wedges(paths), strict=True), start=1):
-            ax.fill(*(centre + half * ring).T, facecolor=_shade(sector), linewidth=0, zorder=0.5)
-            _number_sector(labels, str(count), centre, half, ring, _path(sector, centre, half, reach))
+            ax.fill(*(centre + half * ring).T, facecolor=shades[sector.description], linewidth=0, zorder=0.5)
+            middle = _path(sector, centre, half, reach)
+            place = centre + half * middle[abs(abs(middle).max(axis=1) - 0.8).argmin()]
+            labels.inside_or_pointing(str(count), centre + half * ring, place, fontweight="bold", fontsize=9)
         entries = _draw_lines(ax, unfolding, [centre + half * path for path in paths])
-        add_legend(ax, [*_sector_keys(unfolding, legend_room(ax)), *entries])
+        add_legend(ax, [*_sector_keys(unfolding, shades, legend_room(ax)), *entries])
     return ax
 
 
@@ -82,20 +85,22 @@ def _half_widths(unfolding: "Unfolding", reach: float) -> Floats:
             for axis, value in zip(unfolding.axes, centre, strict=True)
         ]
     )
+    # A parameter that the window keeps positive, such as a diffusivity, is not shown below zero.
+    room = [0.95 * v if axis.low >= 0 < v else np.inf for axis, v in zip(unfolding.axes, centre, strict=True)]
     tips = np.array([line.at(reach) for line in unfolding.lines]) - centre
+
+    views = [reach * spans * np.minimum([stretch, 1 / stretch], 1) for stretch in _STRETCHES]
 
     def openness(half: Floats) -> float:
         angles = np.sort(np.arctan2(*(tips / half).T))
         return round(float(np.log(np.diff(angles, append=angles[0] + 2 * np.pi) + 0.01).sum()), 6)
 
-    return max(
-        (reach * spans * np.minimum([stretch, 1 / stretch], 1) for stretch in _STRETCHES), key=openness
-    )
+    return max((half * min(1, *(room / half)) for half in views), key=openness)
 
 
 def _path(ray: "Ray", centre: Floats, half: Floats, reach: float) -> Floats:
     """A ray from the point to the edge of the view, in coordinates that run from -1 to 1."""
-    path = (np.column_stack(ray.at(reach * np.r_[0, np.geomspace(1e-3, 4, 150)])) - centre) / half
+    path = (np.column_stack(ray.at(reach * np.r_[0, np.geomspace(1e-5, 4, 300)])) - centre) / half
     out = abs(path).max(axis=1)
     last = int((out > 1).argmax()) or len(path) - 1
     share = (1 - out[last - 1]) / (out[last] - out[last - 1])
@@ -115,23 +120,19 @@ def _wedges(paths: list[Floats]) -> list[Floats]:
     return wedges
 
 
-def _number_sector(
-    labels: Labels, text: str, centre: Floats, half: Floats, ring: Floats, middle: Floats
-) -> None:
-    """Inside the sector if it is wide enough, and else on a leader from a dot in it."""
-    font = {"fontweight": "bold", "fontsize": 9}
-    if shapely.Polygon(ring).area > 0.11:
-        labels.inside(text, [centre + half * ring], **font)
-    else:
-        place = middle[abs(abs(middle).max(axis=1) - 0.72).argmin()]
-        labels.pointing_at(text, centre + half * place, **font)
-
-
-def _shade(sector: "Sector") -> str:
-    stable = [state for state in sector.states if state.stable]
-    if len(stable) != 1:
-        return _COEXISTENCE if stable else "white"
-    return style.STABLE if stable[0].kind == "equilibrium" else _ONE_PATTERN
+def _shades(unfolding: "Unfolding") -> dict[str, Any]:
+    """A tint for each outcome: none where nothing small is stable, and a deeper one where states coexist."""
+    tints = cycle(_TINTS)
+    shades: dict[str, Any] = {}
+    for sector in unfolding.sectors:
+        stable = [state.kind for state in sector.states if state.stable]
+        if sector.description in shades:
+            continue
+        if stable in ([], ["equilibrium"]):
+            shades[sector.description] = style.STABLE if stable else "white"
+        else:
+            shades[sector.description] = style.blend(next(tints), "white", 0.86 if len(stable) == 1 else 0.62)
+    return shades
 
 
 def _draw_lines(ax: Axes, unfolding: "Unfolding", curves: list[Floats]) -> list[Artist]:
@@ -156,17 +157,13 @@ def _draw_lines(ax: Axes, unfolding: "Unfolding", curves: list[Floats]) -> list[
     return list(entries.values())
 
 
-def _sector_keys(unfolding: "Unfolding", room: float) -> list[Artist]:
-    numbers: dict[tuple[str, str], list[str]] = {}
-    for count, sector in enumerate(unfolding.sectors, start=1):
-        numbers.setdefault((sector.description, _shade(sector)), []).append(str(count))
-    letters = max(20, int(room / (0.46 * style.SMALL_TEXT)) - 6)
-    return [
-        Patch(
-            label="\n".join(map(literal, textwrap.wrap(f"{', '.join(counts)}: {words}", min(letters, 60)))),
-            facecolor=shade,
-            edgecolor=style.GUIDE,
-            linewidth=0.4,
-        )
-        for (words, shade), counts in numbers.items()
-    ]
+def _sector_keys(unfolding: "Unfolding", shades: dict[str, Any], room: float) -> list[Artist]:
+    letters = int(np.clip(room / (0.46 * style.SMALL_TEXT) - 6, 20, 60))
+    entries: list[Artist] = []
+    for words, shade in shades.items():
+        counts = [
+            str(n) for n, sector in enumerate(unfolding.sectors, start=1) if sector.description == words
+        ]
+        label = "\n".join(map(literal, textwrap.wrap(f"{', '.join(counts)}: {words}", letters)))
+        entries.append(Patch(label=label, facecolor=shade, edgecolor=style.GUIDE, linewidth=0.4))
+    return entries
