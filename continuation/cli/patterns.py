@@ -55,7 +55,7 @@ def _chosen(result: "Scan", arguments: Namespace) -> "Crossing":
     if arguments.crossing is not None:
         if not 1 <= arguments.crossing <= len(crossings):
             raise InputError(
-                f"--crossing {arguments.crossing}: the scan has {len(crossings)}. `modetrace scan` lists them."
+                f"--crossing {arguments.crossing}: the scan has {len(crossings)}. See `modetrace scan`."
             )
         return crossings[arguments.crossing - 1]
     preferred = [result.first] if result.first else []

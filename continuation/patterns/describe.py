@@ -11,6 +11,9 @@ from continuation.patterns.rates import Course
 from continuation.patterns.results import Pattern
 from continuation.patterns.spectrum import Spectrum
 
+# Smaller ones, unless they lead their family, are too inexact to report.
+_SMALLEST_MULTIPLIER = 1e-7
+
 
 def _shape(course: Course, profile: Profile, value: float) -> dict[str, Any]:
     names = course.model.variables
@@ -43,6 +46,7 @@ def describe(course: Course, profile: Profile, value: float, spectrum: Spectrum,
             roots[part.family.number] = part.exponents
             continue
         values = np.exp(part.exponents * profile.period)
+        values = values[(np.abs(values) > _SMALLEST_MULTIPLIER) | (np.abs(values) == np.abs(values[:1]))]
         values = np.where(np.abs(values.imag) > 1e-14 * np.abs(values), values, values.real)
         values = values if part.trivial is None else np.append(values, part.trivial**profile.repeats)
         multipliers[part.family.number] = values[np.argsort(-np.abs(values), kind="stable")]

@@ -1,15 +1,19 @@
 """A linear delay equation, collocated on a mesh and solved interval by interval."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import lapack
 
 from continuation.model.kernel import Floats
 from continuation.patterns.mesh import Integers, Mesh
 from continuation.patterns.rates import by_delay
+from continuation.patterns.results import Complexes
+
+Adjust = Callable[[int, Floats], None]
+"""Called after each interval with the nodes done and the flattened history there, which it may change."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Evolution:
             intervals.append((factors, pivots, readers))
         return intervals
 
-    def advance(self, history: Floats, forcing: Floats | None = None) -> Floats:
+    def advance(self, history: Floats, forcing: Floats | None = None, adjust: Adjust | None = None) -> Floats:
         """`history` (memory, size, columns), followed by the solution at each node."""
         degree, shape = self.mesh.degree, (self.mesh.degree, *history.shape[1:])
         states = np.empty((self.memory + self.mesh.size, *shape[1:]))
@@ -94,10 +98,13 @@ class Evolution:
                 right += matrices @ (window @ flat[known]).reshape(shape)
             solution = lapack.dgetrs(factors, pivots, right.reshape(len(factors), -1), trans=1)[0]
             states[start : start + degree] = solution.reshape(shape)
+            if adjust is not None:
+                done = (index + 1) * degree
+                adjust(done, states[done : done + self.memory].reshape(-1, shape[-1]))
         return states
 
-    def periodic_entries(self) -> sparse.coo_array:
-        """The equations as one sparse matrix, for a solution that repeats with the mesh."""
+    def periodic_entries(self, signs: Floats) -> tuple[Floats, Integers, Integers]:
+        """Values, rows and columns of the equations, for a solution that each span multiplies by `signs`."""
         mesh, size = self.mesh, self.size
         own = np.arange(mesh.size)[:, None]
         differences = np.tile(mesh.element.derivative, (mesh.intervals, 1))
@@ -109,7 +116,8 @@ class Evolution:
         within = np.arange(size)
         parts = [
             np.broadcast_arrays(
-                -term.weights[:, :, None, None] * term.matrices[:, None],
+                -(term.weights[..., None] * signs ** (term.nodes // mesh.size)[..., None])[:, :, None]
+                * term.matrices[:, None],
                 size * own[:, :, None, None] + within[:, None],
                 size * (term.nodes % mesh.size)[:, :, None, None] + within,
             )
@@ -117,4 +125,24 @@ class Evolution:
         ]
         values, rows, columns = (np.concatenate([part[i].ravel() for part in parts]) for i in range(3))
         kept = values != 0
-        return sparse.coo_array((values[kept], (rows[kept], columns[kept])), shape=(mesh.size * size,) * 2)
+        return values[kept], rows[kept], columns[kept]
+
+
+class Monodromy:
+    """Takes columns of flattened histories to those one span later, with each entry times its sign."""
+
+    def __init__(self, evolution: Evolution, signs: Floats | None = None) -> None:
+        self._evolution, self._signs = evolution, 1.0 if signs is None else signs[:, None]
+        self.memory = evolution.memory
+        self.size = evolution.memory * evolution.size
+
+    def _advance(self, vectors: Floats, adjust: Adjust | None = None) -> Floats:
+        return self._evolution.advance(vectors.reshape(self.memory, self._evolution.size, -1), adjust=adjust)
+
+    def __call__(self, vectors: Floats, adjust: Adjust | None = None) -> Floats:
+        return (self._advance(vectors, adjust)[-self.memory :] * self._signs).reshape(self.size, -1)
+
+    def solution(self, vector: Complexes) -> Complexes:
+        """At each node of the span that follows this history."""
+        parts = self._advance(np.column_stack([vector.real, vector.imag]))[self.memory :]
+        return parts.view(np.complex128)[..., 0]

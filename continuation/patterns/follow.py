@@ -90,19 +90,18 @@ def follow_pattern(
         costly = seed.base.mesh is not None and seed.base.cells > 0
         tolerance = checked_tolerance(tolerance, 1e-5 if costly else 1e-8)
         seed = replace(seed, direction=side * seed.direction)
-        first = first_solution(course, seed, axis.unit(start.value), sizes, tolerance)
+        first = first_solution(course, seed, course.unit(start.value), sizes, tolerance)
         if first is None:
             raise ModetraceError(
-                f"No pattern was found near {parameter} = {start.value:.7g}. The bifurcation may be degenerate, "
-                "or lie very close to another; change a second parameter a little."
+                f"No pattern was found near {parameter} = {start.value:.7g}. The bifurcation may be "
+                "degenerate, or lie very close to another; change a second parameter a little."
             )
         limits = Limits(max_step or (0.15 if costly else 0.08), max_points)
         tracer = Tracer(course, seed.base, start.value, limits, progress or (lambda pattern: None))
         stop = tracer.run(resolved(first)[0])
 
     warnings = [
-        f"Stability is in doubt for {parameter} from {min(values):.7g} to {max(values):.7g}: {cause}."
-        for cause, values in sorted(tracer.doubts.items())
+        _doubt_text(cause, places, tracer.patterns) for cause, places in sorted(tracer.doubts.items())
     ]
     if stop not in NATURAL_STOPS:
         warnings.append(f"Stopped at {parameter} = {tracer.patterns[-1].value:.7g}. {STOPS[stop]}")
@@ -118,6 +117,14 @@ def follow_pattern(
         complete=not warnings,
         warnings=tuple(warnings),
     )
+
+
+def _doubt_text(cause: str, places: list[int], patterns: list[Pattern]) -> str:
+    kept = np.unique(np.minimum(places, len(patterns) - 1))
+    runs = np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1)
+    values = [[patterns[place].value for place in run] for run in runs]
+    spans = " and ".join(dict.fromkeys(f"from {min(run):.7g} to {max(run):.7g}" for run in values))
+    return f"Stability is in doubt for {patterns[0].parameter} {spans}: {cause}."
 
 
 def _checked_start(start: object) -> tuple[Model, str]:
@@ -141,8 +148,8 @@ def _checked_start(start: object) -> tuple[Model, str]:
         )
     if start.multiplicity > 1:
         raise UnsupportedError(
-            f"The crossing at {place} has multiplicity {start.multiplicity}, so no single branch starts there. "
-            "Break the model's symmetry a little."
+            f"The crossing at {place} has multiplicity {start.multiplicity}, so no single branch starts "
+            "there. Break the model's symmetry a little."
         )
     return start.model, start.parameter
 

@@ -77,11 +77,11 @@ def dominant(apply: Operator, size: int, spare: int) -> Eigenpairs:
         count = basis.shape[1]
         block = block[:, : size - count]
         if not np.isfinite(images).all():
-            return Eigenpairs(np.array([np.inf + 0j]), basis[:, :1] + 0j, False)
+            return Eigenpairs(np.array([np.inf + 0j]), basis[:, :1].astype(complex), False)
         last = count >= min(size, _MOST_VECTORS)
         if count < next_look and not last:
             continue
-        next_look = 1.25 * count
+        next_look = count + count // 4
         values, mixtures = np.linalg.eig(basis.T @ images)
         order = np.argsort(-np.abs(values), kind="stable")
         wanted = min(count, int((np.abs(values) > 1).sum()) + spare)

@@ -1,6 +1,7 @@
 """The patterns of a branch at one value of its parameter."""
 
 import math
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -9,11 +10,12 @@ from continuation.errors import InputError, ModetraceError
 from continuation.patterns.describe import describe, sizes_for
 from continuation.patterns.problem import Problem, Solution
 from continuation.patterns.rates import Course
-from continuation.patterns.resolution import FINEST_TOLERANCE, checked_tolerance, resolved
+from continuation.patterns.resolution import FINEST_TOLERANCE, Errors, checked_tolerance, resolved
 from continuation.patterns.results import Pattern, PatternBranch
 from continuation.patterns.spectrum import Spectrum
 
 _HALVINGS = 30
+_REFINEMENTS = 2
 
 
 @np.errstate(all="ignore")
@@ -27,34 +29,55 @@ def patterns_at(branch: PatternBranch, value: float, tolerance: float | None) ->
     singular |= {
         index for index, pattern in enumerate(patterns) if not (pattern.roots or pattern.multipliers)
     }
+    tolerances = (tolerance, branch.tolerance) if tolerance < branch.tolerance else (tolerance,)
     found = []
-    for index, pattern in enumerate(patterns):
-        if pattern.value == value:
-            found.append(
-                pattern if index in singular else _between(course, pattern, pattern, value, tolerance)
-            )
-        elif (
-            index + 1 < len(patterns)
-            and np.sign(pattern.value - value) * (patterns[index + 1].value - value) < 0
-        ):
-            found.append(_between(course, pattern, patterns[index + 1], value, tolerance))
+    for index, (pattern, following) in enumerate(zip(patterns, (*patterns[1:], patterns[-1]), strict=True)):
+        if pattern.value == value and index in singular:
+            found.append(pattern)
+        elif pattern.value == value:
+            found.append(_between(course, pattern, pattern, value, tolerances))
+        elif pattern.value < value < following.value or following.value < value < pattern.value:
+            found.append(_between(course, pattern, following, value, tolerances))
     return tuple(found)
 
 
-def _between(course: Course, first: Pattern, last: Pattern, value: float, tolerance: float) -> Pattern:
+def _between(
+    course: Course, first: Pattern, last: Pattern, value: float, tolerances: tuple[float, ...]
+) -> Pattern:
+    """To the first of `tolerances` that rounding error allows; a nearly free front allows little."""
     # The end of a branch may have no oscillation to take a phase from.
     reference = (last if last.roots or last.multipliers else first)._profile
-    problem = Problem(course, reference, sizes_for(course, reference), tolerance)
-    ends = [problem.pack(pattern._profile, course.axis.unit(pattern.value)) for pattern in (first, last)]
-    solution = problem.solve(ends[0]) if first is last else _search(problem, ends, course.axis.unit(value))
-    if solution is None:
-        raise ModetraceError(
-            f"The pattern at {course.axis.name} = {value:.10g} could not be solved for: the branch is nearly "
-            "singular there. Take the nearest of `branch.patterns`."
-        )
-    solution, error = resolved(solution, hold_parameter=True)
-    spectrum = Spectrum(course.at(solution.unit), solution.profile, problem.sizes)
-    return describe(course, solution.profile, float(value), spectrum, error)
+    for tolerance in tolerances:
+        problem = Problem(course, reference, sizes_for(course, reference), tolerance)
+        ends = [problem.pack(pattern._profile, course.unit(pattern.value)) for pattern in (first, last)]
+        solution = problem.solve(ends[0]) if first is last else _search(problem, ends, course.unit(value))
+        if solution is not None:
+            solution, error = _refined(solution)
+            spectrum = Spectrum(course.at(solution.unit), solution.profile, problem.sizes)
+            error = error if tolerance == tolerances[0] else max(error, tolerance)
+            return describe(course, solution.profile, float(value), spectrum, error)
+    raise ModetraceError(
+        f"The pattern at {course.axis.name} = {value:.10g} could not be solved for: the branch is nearly "
+        "singular there. Take the nearest of `branch.patterns`."
+    )
+
+
+def _refined(solution: Solution) -> tuple[Solution, float]:
+    """Resolved, with an error that allows for how much the equations amplify truncation.
+
+    The change that a refinement makes is the coarser solution's true error, which measures that.
+    """
+    tolerance, sizes = solution.problem.tolerance, solution.problem.sizes
+    amplification = 1.0
+    for _ in range(_REFINEMENTS):
+        coarse, before = solution.profile, Errors(solution.profile, sizes).total
+        problem = replace(solution.problem, tolerance=max(tolerance / amplification, FINEST_TOLERANCE / 10))
+        solution, estimate = resolved(replace(solution, problem=problem), hold_parameter=True)
+        if estimate < before / 2:
+            amplification = max(1, Errors(solution.profile, sizes).distance(coarse) / before)
+        if estimate * amplification <= tolerance:
+            break
+    return solution, estimate * amplification
 
 
 def _search(problem: Problem, ends: list[np.ndarray], unit: float) -> Solution | None:

@@ -6,19 +6,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from continuation.arclength.corrector import correct
 from continuation.model.kernel import Floats
 from continuation.patterns.evolution import Evolution
 from continuation.patterns.families import family
-from continuation.patterns.krylov import LeastResidual
+from continuation.patterns.jacobian import OrbitJacobian, Unsolvable
 from continuation.patterns.mesh import Integers, Mesh
 from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course, Rates
 
-_KRYLOV_TOLERANCE = 1e-7
 _REUSE_DISTANCE = 2e-3
 _LONGEST_MEMORY = 1e4
 
@@ -106,7 +103,7 @@ class Problem:
         profile, setting = self.unpack(point), self.course.at(point[-1])
         lags = setting.numbers.lags
         if profile.mesh is not None and not (lags < _LONGEST_MEMORY * profile.span).all():
-            return np.full((1, len(point) - 1), np.nan), _Failed()
+            return np.full((1, len(point) - 1), np.nan), Unsolvable()
         rates = Rates(setting, profile)
         side_residuals, side_rows = self._conditions(point, rates)
         sources = np.zeros((*profile.coefficients.shape, len(setting.system.laws)))
@@ -115,7 +112,7 @@ class Problem:
         sources = sources.reshape(self.count, -1)
         if profile.mesh is None:
             residuals = self.scaled(rates.values) + sources @ point[self.sources]
-            matrix = sum(self._matrices(rates))[0]
+            matrix = np.sum(self._matrices(rates), axis=0)[0]
             rows = np.column_stack([matrix, sources, self.scaled(rates.by_parameter)])
             return np.append(residuals, side_residuals)[None], np.vstack([rows, side_rows])[None]
 
@@ -150,7 +147,7 @@ class Problem:
         residuals = np.zeros(len(rows))
         for index, weights in enumerate(laws):
             excess = profile.average[:, 0] - setting.constants[-len(weights) :]
-            size = np.linalg.norm(weights * self.sizes)
+            size = self.sizes[setting.system.laws[index].row]
             row = np.zeros(profile.coefficients.shape)
             row[:, :, 0] = np.outer(profile.weights, weights)
             rows[index, : self.count] = (row / self._factors).ravel() / size
@@ -161,7 +158,7 @@ class Problem:
             residuals[-1] = self._phase @ (point[: self.count] - self.scaled(self.reference.coefficients))
         return residuals, rows
 
-    def _orbit_jacobian(self, rates: Rates, sources: Floats, side_rows: Floats) -> "_OrbitJacobian":
+    def _orbit_jacobian(self, rates: Rates, sources: Floats, side_rows: Floats) -> OrbitJacobian:
         profile, setting = rates.profile, rates.setting
         mesh, span, lags = profile.mesh, profile.span, setting.numbers.lags
         assert mesh is not None
@@ -177,69 +174,7 @@ class Problem:
             by_parameter -= slope * response
         steps = -np.repeat(mesh.widths, mesh.degree)[:, None]
         columns = np.column_stack([(steps * by_period).ravel(), sources, (steps * by_parameter).ravel()])
-        kind = _SweptJacobian if profile.cells else _SparseJacobian
-        return kind(profile, Evolution(mesh, span, lags, matrices), columns, side_rows)
-
-
-class _Failed:
-    def solve_bordered(self, border: Floats, right: Floats) -> tuple[Floats, None]:
-        return np.full(right.shape, np.nan), None
-
-
-class _OrbitJacobian:
-    """The periodic linear equations, with `columns` for the other unknowns and `rows` for the conditions."""
-
-    def __init__(self, profile: Profile, evolution: Evolution, columns: Floats, rows: Floats) -> None:
-        self.profile, self.evolution, self.columns, self.rows = profile, evolution, columns, rows
-        self.roots = np.repeat(np.sqrt(profile.weights), evolution.size)
-
-
-class _SparseJacobian(_OrbitJacobian):
-    """Direct, for uniform orbits: they are small, and may be too unstable to solve by marching in time."""
-
-    def solve_bordered(self, border: Floats, right: Floats) -> tuple[Floats, None]:
-        top = sparse.hstack([self.evolution.periodic_entries() / self.roots, sparse.coo_array(self.columns)])
-        matrix = sparse.vstack([top, sparse.coo_array(np.vstack([self.rows, border]))], format="csc")
-        try:
-            return splu(matrix).solve(right[0])[None], None
-        except RuntimeError:  # singular
-            return _Failed().solve_bordered(border, right)
-
-
-class _SweptJacobian(_OrbitJacobian):
-    """Preconditioned by marching once through the period.
-
-    That leaves the identity minus the monodromy operator, so the iterations number about as many as the
-    multipliers that are not small, however fine the discretisation.
-    """
-
-    def _march(self, states: Floats, forcing: Floats | None = None) -> Floats:
-        evolution, shape = self.evolution, self.profile.coefficients.shape
-        if forcing is None:
-            previous = self.profile.holding((states / self.roots).reshape(shape))
-            history = previous.at_nodes(np.arange(-evolution.memory, 0)).reshape(evolution.memory, -1, 1)
-        else:
-            history = np.zeros((evolution.memory, evolution.size, forcing.shape[1]))
-            forcing = forcing.reshape(shape[0], evolution.size, -1)
-        marched = evolution.advance(history, forcing)[evolution.memory :]
-        return marched.reshape(len(self.roots), -1) * self.roots[:, None]
-
-    def solve_bordered(self, border: Floats, right: Floats) -> tuple[Floats, None]:
-        count = len(self.roots)
-        marched = self._march(np.zeros(count), np.column_stack([right[0, :count], self.columns]))
-        targets, columns = np.split(marched, [right.shape[2]], axis=1)
-        rows = np.vstack([self.rows, border])
-        # Near onset the columns are as small as the amplitude; unit columns keep the system well scaled.
-        units = np.append(np.ones(count), 1 / (np.linalg.norm(np.vstack([columns, rows[:, count:]]), axis=0)))
-
-        def apply(vector: Floats) -> Floats:
-            vector = vector * units
-            states = vector[:count]
-            return np.append(states - self._march(states)[:, 0] + columns @ vector[count:], rows @ vector)
-
-        solver = LeastResidual(apply, len(units), _KRYLOV_TOLERANCE)
-        solutions = [units * solver.solve(target) for target in np.vstack([targets, right[0, count:]]).T]
-        return np.column_stack(solutions)[None], None
+        return OrbitJacobian(profile, Evolution(mesh, span, lags, matrices), columns, side_rows)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +14,8 @@ from continuation.model.kernel import Expression, Floats, Kernel
 from continuation.model.system import System
 from continuation.patterns.families import Family, Frozen
 from continuation.patterns.profile import Profile, midpoints, synthesis
+
+_NARROWEST = 0.02
 
 Partials = list[dict[int, Floats]]
 """For each expression: the position of an input -> the derivative by it, where that is not zero."""
@@ -81,12 +83,24 @@ class Setting:
 
 
 class Course:
-    """A model with one parameter set free."""
+    """A model with one parameter set free, whose unit coordinate runs between `bounds` over `axis`.
+
+    They are 0 and 1, unless the range is so narrow that this would magnify the parameter's rounding error.
+    """
 
     def __init__(self, model: Model, axis: Axis) -> None:
         self.model, self.axis = model, axis
-        self._window = Window(model, [axis])
+        least = _NARROWEST * max(abs(axis.low), abs(axis.high))
+        self._wide = replace(axis, high=max(axis.high, axis.low + least))
+        self.bounds = 0.0, self.unit(axis.high)
+        self._window = Window(model, [self._wide])
         self._compiled = model.system.derived(_Compiled, self._window.free[0])
+
+    def unit(self, value: float) -> float:
+        return float(self._wide.unit(value))
+
+    def value(self, unit: float) -> float:
+        return self.axis.high if unit == self.bounds[1] else float(self._wide.value(unit))
 
     def at(self, unit: float) -> Setting:
         system = self.model.system

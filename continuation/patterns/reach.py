@@ -16,6 +16,7 @@ from continuation.patterns.families import Frozen
 from continuation.patterns.rates import Rates, by_delay
 
 _LADDER = np.unique(np.round(np.concatenate([np.arange(12), np.geomspace(12, 400, 26), [1e3, 1e4, 1e6]])))
+_MARGIN = 1.02  # for a peak of the couplings between two rungs
 _PLACES = 12
 _BISECTIONS = 7
 
@@ -53,27 +54,35 @@ class Reach:
         ladder = _LADDER if rates.setting.system.lengths else _LADDER[:1]
         frozen = Frozen(ladder, np.arange(len(profile.coefficients)), places)
         present, delayed = by_delay(rates.setting.numbers.lags, rates.matrices(frozen, sizes))
+        if not all(np.isfinite(matrix).all() for matrix in (present, *(matrix for _, matrix in delayed))):
+            raise np.linalg.LinAlgError("The equations have no finite derivative on this pattern.")
         damping = -np.einsum("...ii->...i", present)
         couplings = np.abs(present) * (1 - np.eye(len(sizes))) + sum(np.abs(matrix) for _, matrix in delayed)
-        safe = _decays(damping.min(axis=1), couplings.max(axis=1)).all(axis=1)
+        safe = np.array(_decays(damping.min(axis=1), _MARGIN * couplings.max(axis=1)).all(axis=1))
+        # Where damping still falls with the mode, as in Swift-Hohenberg, a narrow band may lie between rungs.
+        least = damping.min(axis=(1, 2))
+        safe[1:] &= (least[1:] >= least[:-1]).all(axis=1)
         if len(ladder) > 1 and not safe[-1]:
             safe |= _decays_in_eigenbasis(present, [matrix for _, matrix in delayed]).all(axis=(1, 2))
-        doubtful = 1 + np.flatnonzero(~safe).max(initial=0)
+        doubtful = 1 + int(np.flatnonzero(~safe).max(initial=0))
         if doubtful < len(ladder):
-            last = int(ladder[doubtful]) - 1
-        else:
-            last, doubtful = 0 if len(ladder) == 1 else None, np.searchsorted(ladder, unbounded_limit) + 1
-        return Reach(last, damping[:doubtful], couplings[:doubtful])
+            return Reach(int(ladder[doubtful]) - 1, damping[:doubtful], couplings[:doubtful])
+        examined = np.searchsorted(ladder, unbounded_limit) + 1
+        return Reach(0 if len(ladder) == 1 else None, damping[:examined], couplings[:examined])
 
     @cached_property
-    def frequencies(self) -> Floats:
-        """At each time, a frequency above which no perturbation can grow."""
-        damping, couplings = np.maximum(self._damping, 0), self._couplings
-        high = (couplings.sum(axis=-1) + np.maximum(-self._damping, 0)).max(axis=(0, 2, 3)) + 1e-300
+    def speeds(self) -> Floats:
+        """At each time, a bound on the modulus of any exponent that grows."""
+        damping, growth, couplings = (
+            np.maximum(self._damping, 0),
+            np.maximum(-self._damping, 0),
+            self._couplings,
+        )
+        high = (couplings.sum(axis=-1) + growth).max(axis=(0, 2, 3)) + 1e-300
         low = high * 1e-5
         for _ in range(_BISECTIONS):
             middle = np.sqrt(low) * np.sqrt(high)
-            enough = _decays(np.hypot(damping, middle[:, None, None]), couplings).all(axis=(0, 2))
+            enough = _decays(np.hypot(damping, middle[:, None, None]) - growth, couplings).all(axis=(0, 2))
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
         return high
 

@@ -38,10 +38,11 @@ def branch_report(branch: PatternBranch, most: int | None = SHORT) -> Report:
     things = counted(len(values), "steady pattern" if branch.kind == "steady" else "periodic orbit")
     intervals = ", ".join(f"({shown(interval)})" for interval in branch.stable_intervals)
     rows = [(event.value, event.kind, event.mode, event.omega) for event in branch.events]
+    onset = f"{name} = {shown(float(values[0]))}"
     ending = STOPS[branch.stop] if branch.stop in NATURAL_STOPS else f"Stopped: {branch.stop}."
     return Report(
         branch.model.name,
-        f"{range_text(branch.axis)}: {things}, born in mode {branch.mode} at {name} = {shown(float(values[0]))}.",
+        f"{range_text(branch.axis)}: {things}, born in mode {branch.mode} at {onset}.",
         Table("Events", (name, "kind", "mode", "omega"), rows, most),
         f"Stable for {name} in {intervals}." if intervals else "No part of the branch is stable.",
         f"Ends at {name} = {shown(float(values[-1]))}. {ending}",

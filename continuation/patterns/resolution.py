@@ -19,6 +19,8 @@ _MOST_STEADY_UNKNOWNS = 1024
 _MOST_BYTES = 500e6
 _MARGIN = 6
 _TRIES = 8
+_DEPTH = 100
+_DEEPEST = 1e-60
 
 
 def checked_tolerance(given: float | None, default: float) -> float:
@@ -30,7 +32,7 @@ def checked_tolerance(given: float | None, default: float) -> float:
 
 
 def degree_for(cells: int) -> int:
-    """Work grows with the cube of degree times harmonics, so only a uniform orbit gains from a high degree."""
+    """Work grows with the cube of degree times harmonics, so a high degree suits only uniform orbits."""
     return 5 if cells else 7
 
 
@@ -51,7 +53,8 @@ class Errors:
         # A variable that hardly moves is held to rounding error, not to a fraction of nothing.
         floor = 1e-3 * np.maximum(np.abs(values).max(axis=(0, 2)), 1e-3 * sizes)
         self._ranges = np.maximum(np.ptp(values, axis=(0, 2)), floor)[:, None]
-        heights = math.sqrt(2) * np.abs(profile.coefficients / self._ranges).max(axis=(0, 1))
+        heights = 2 * math.sqrt(2) * np.abs(profile.coefficients / self._ranges).max(axis=(0, 1))
+        # Twice the last few terms stands for those left out and for what they alias to.
         self._tails = np.cumsum(heights[::-1])[::-1]
         self.space = float(self._tails[-_tail_length(profile.harmonics)]) if profile.cells else 0.0
         self._by_interval = np.zeros(1) if profile.mesh is None else self._time_errors(profile.mesh)
@@ -65,9 +68,20 @@ class Errors:
         pieces = self._profile.at_nodes(stencils)
         top = np.tensordot(mesh.element.top_derivative, pieces - pieces[:, :1], (0, 1))
         top = top @ synthesis(self._profile.harmonics) / self._ranges / widths[:, None, None] ** mesh.degree
-        beyond = np.abs(np.diff(top, axis=0)).max(axis=(1, 2)) * 2 / (widths[:-1] + widths[1:])
-        steepest = np.maximum(beyond[:-1], beyond[1:])
+        beyond = np.abs(np.diff(top, axis=0)).max(axis=2) * 2 / (widths[:-1] + widths[1:])[:, None]
+        # A density that falls close to zero must keep its relative accuracy, which decides when it recovers.
+        means = pieces[1:-1, :, :, 0] / self._ranges[:, 0]
+        levels = np.clip(_DEPTH * np.abs(means).max(axis=1), _DEEPEST, 1)
+        levels[:, means.min(axis=(0, 1)) < -1e-6] = 1
+        steepest = (np.maximum(beyond[:-1], beyond[1:]) / levels).max(axis=1)
         return 2 * mesh.element.error_constant * steepest * mesh.widths ** (mesh.degree + 1)
+
+    def distance(self, coarse: Profile) -> float:
+        """How far this profile is from a coarser one, in the same measure."""
+        fine = self._profile
+        change = coarse.resampled(fine.harmonics, fine.mesh).coefficients - fine.coefficients
+        in_fields = np.abs(change @ synthesis(fine.harmonics) / self._ranges).max()
+        return float(max(in_fields, abs(coarse.span / fine.span - 1) if fine.span else 0))
 
     def harmonics(self, tolerance: float) -> int:
         present, goal = self._profile.harmonics, tolerance / _MARGIN

@@ -108,14 +108,18 @@ class Pattern(Reported):
     @property
     def initial(self) -> dict[str, Callable[..., Floats]]:
         """The pattern and its past, as `simulate(pattern.model, initial=pattern.initial, ...)` takes them."""
-        return {name: partial(self._history, name) for name in self.model.variables}
+        history: Callable[..., Floats] = self._in_time if self.x is None else self._in_space_and_time
+        return {name: partial(history, name) for name in self.model.variables}
 
     def _report(self) -> Report:
         from continuation.patterns.reports import pattern_report
 
         return pattern_report(self)
 
-    def _history(self, name: str, x: ArrayLike | None = None, t: ArrayLike | None = None) -> Floats:
+    def _in_time(self, name: str, t: ArrayLike) -> Floats:
+        return self.sample(t=t)[name]
+
+    def _in_space_and_time(self, name: str, x: ArrayLike, t: ArrayLike) -> Floats:
         return self.sample(x, t)[name]
 
     def sample(self, x: ArrayLike | None = None, t: ArrayLike | None = None) -> dict[str, Floats]:
@@ -215,7 +219,11 @@ class PatternBranch(Reported):
         """The (low, high) values of each stable stretch of the branch, ascending."""
         stable = np.concatenate([[False], self.unstable_counts == 0, [False]])
         ends = np.flatnonzero(np.diff(stable)).reshape(-1, 2)
-        stretches = [self.values[first : last + 1] for first, last in ends]
+        stretches = [
+            self.values[first : last + 1]
+            for first, last in ends
+            if any(one.stable for one in self.patterns[first : last + 1])
+        ]
         return tuple(sorted((float(values.min()), float(values.max())) for values in stretches))
 
     def at(self, value: float, *, tolerance: float | None = None) -> tuple[Pattern, ...]:

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from continuation.arclength.sampling import Bundle
+from continuation.arclength.sampling import Cubics
+from continuation.patterns.exponents import Part
 from continuation.patterns.problem import Solution
-from continuation.patterns.spectrum import Part, Spectrum
+from continuation.patterns.spectrum import Spectrum
 
 _ROOT_STEPS = 30
 
@@ -27,10 +28,15 @@ class Sample:
             self._spectrum = Spectrum(problem.course.at(solution.unit), solution.profile, problem.sizes)
         return self._spectrum
 
-    @property
+    @cached_property
     def slope(self) -> float:
         """Of the parameter along the branch."""
-        return float(self.solution.tangent[-1])
+        solution = self.solution
+        if abs(solution.tangent[-1]) < 0.01:
+            # The stepper's tangent comes from an earlier Newton iterate, too rough for a slope this small.
+            solution.problem.release()
+            solution = solution.problem.solve(solution.point, solution.tangent) or solution
+        return float(solution.tangent[-1])
 
 
 @dataclass(frozen=True)
@@ -54,23 +60,22 @@ class Segment:
     _samples: dict[float, Sample] = field(default_factory=dict)
 
     @cached_property
-    def _bundle(self) -> Bundle:
-        end = self.last.solution
-        start = self.first.solution.within(end.problem)
-        points, tangents = np.array([start.point, end.point]), np.array([start.tangent, end.tangent])
-        owners = np.zeros(2, np.intp)
-        return Bundle(end.problem, points, tangents, np.ones_like(points), owners, owners)
+    def _start(self) -> Solution:
+        return self.first.solution.within(self.last.solution.problem)
 
     @property
     def length(self) -> float:
-        return float(np.linalg.norm(np.diff(self._bundle.points, axis=0)))
+        return float(np.linalg.norm(self.last.solution.point - self._start.point))
 
     def at(self, fraction: float) -> Sample:
         if fraction in (0, 1):
             return self.last if fraction else self.first
         if fraction not in self._samples:
-            problem = self.last.solution.problem
-            guesses, velocities = self._bundle.cubics(np.zeros(1, np.intp)).at(np.array([fraction]))
+            start, end, problem = self._start, self.last.solution, self._start.problem
+            cubic = Cubics.through(
+                start.point[None], end.point[None], start.tangent[None], end.tangent[None], np.ones(1)
+            )
+            guesses, velocities = cubic.at(np.array([fraction]))
             guess = Solution(problem, guesses[0], velocities[0] / np.linalg.norm(velocities))
             found = problem.solve(guess.point, guess.tangent)
             # Where two branches cross, Newton's method may fail or find the other one.
@@ -105,7 +110,7 @@ class Segment:
     @property
     def _vertical(self) -> bool:
         """Whether the parameter moves by less than the error, as in a canard explosion."""
-        return max(abs(self.first.slope), abs(self.last.slope)) < 10 * self._tolerance
+        return max(abs(self.first.slope), abs(self.last.slope)) < min(300 * self._tolerance, 1e-3)
 
     @property
     def _turns(self) -> bool:
@@ -138,7 +143,7 @@ class Segment:
         return sorted(found, key=lambda event: event.fraction)
 
     def _crossings(self, number: int) -> list[Found]:
-        """The k-th largest real part is continuous along the branch, so each change of count is a zero of one."""
+        """The k-th largest real part is continuous, so each change of the count is a zero of one of them."""
         ends = self.first.spectrum.part(number), self.last.spectrum.part(number)
         if any(part.doubt for part in ends):
             return []
@@ -158,7 +163,7 @@ class Segment:
         steady = [event for event in found if event.kind == "branch-point"]
         if steady and not number and (self._turns or self._vertical):
             turning = min(steady, key=lambda event: abs(self.at(event.fraction).slope))
-            found[found.index(turning)] = replace(turning, kind="fold")
+            found[found.index(turning)] = replace(turning, kind="fold", mode=self.last.solution.profile.cells)
         return found
 
     def _classified(self, fraction: float, number: int, index: int) -> Found:

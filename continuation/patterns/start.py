@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from continuation.errors import UnsupportedError
 from continuation.linear.results import Crossing
 from continuation.model.kernel import Floats
+from continuation.patterns.exponents import Part
 from continuation.patterns.families import family
 from continuation.patterns.mesh import Mesh
 from continuation.patterns.problem import Problem, Solution
@@ -15,9 +18,11 @@ from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course, Rates
 from continuation.patterns.resolution import FEWEST_HARMONICS, degree_for
 from continuation.patterns.results import Complexes, PatternEvent
-from continuation.patterns.spectrum import Characteristic, Part, Spectrum
+from continuation.patterns.roots import Characteristic
+from continuation.patterns.spectrum import Spectrum
 
 _FIRST_AMPLITUDE = 0.02
+_SMALLEST_AMPLITUDE = 1e-4
 _FIRST_SHIFT = 1e-3
 _SMALLEST_SIZE = 0.05
 _FIRST_INTERVALS = 8
@@ -41,7 +46,7 @@ def seed_at_crossing(course: Course, crossing: Crossing) -> Seed:
     model, mode = crossing.model, crossing.mode
     assert isinstance(mode, int)
     uniform = Profile(model.state[None, :, None], 0)
-    setting = course.at(course.axis.unit(crossing.value))
+    setting = course.at(course.unit(crossing.value))
     matrices = Rates(setting, uniform).matrices(family(mode, 0, 1), model.scales)
     vector = Characteristic(setting.numbers.lags, matrices).null_vector(1j * crossing.omega) * model.scales
     base = replace(uniform, cells=mode).resampled(FEWEST_HARMONICS if mode else 1, None)
@@ -66,19 +71,19 @@ def seed_at_event(course: Course, event: PatternEvent, sizes: Floats) -> Seed:
             "A torus point gives quasi-periodic motion, which is not followed. Simulate it."
         )
     profile = event.pattern._profile
-    part = Spectrum(course.at(course.axis.unit(event.value)), profile, sizes).part(event._family)
-    index = int(
-        np.abs(part.exponents.real + 1j * (part.exponents.imag - event.omega) * (not profile.mesh)).argmin()
-    )
-    shape = part.eigenfunction(index) * sizes[:, None]
+    part = Spectrum(course.at(course.unit(event.value)), profile, sizes).part(event._family)
+    distances = np.abs(part.exponents.real if profile.mesh else part.exponents - 1j * event.omega)
+    index = int(distances.argmin())
+    eigenfunction = part.eigenfunction(index) * sizes[:, None]
     if event.kind == "hopf":
-        return _oscillating(*_on_common_cells(part, part.profile, shape), event.omega, event.mode)
+        base, spread = _on_common_cells(part, part.profile, eigenfunction)
+        return _oscillating(base, spread, event.omega, event.mode)
 
-    lead = shape.flat[np.abs(shape).argmax()]
-    shape, base = (shape * abs(lead) / lead).real, part.profile
-    reverses = base.mesh is not None and abs(part.exponents[index].imag) * base.span > math.pi / 2
+    lead = eigenfunction.flat[np.abs(eigenfunction).argmax()]
+    shape, base = (eigenfunction * abs(lead) / lead).real, part.profile
+    reverses = abs(part.exponents[index].imag) * base.span > math.pi / 2
     if not (event._family or reverses):
-        behind = event._behind._profile, course.axis.unit(event._behind.value)
+        behind = event._behind._profile, course.unit(event._behind.value)
         return Seed(base, shape, event.mode, None if base.mesh else behind)
     if reverses and event._family and not base.cells:
         # One period of the uniform orbit mirrors each cell, so it is half the period of the new orbit.
@@ -86,25 +91,25 @@ def seed_at_event(course: Course, event: PatternEvent, sizes: Floats) -> Seed:
     elif reverses or base.alternating:
         signs = (-1.0 if base.alternating else 1.0) ** part.family.steps * (-1 if reverses else 1)
         base, shape = base.over_two_spans(), np.concatenate([shape, shape * signs])
-    base, spread = _on_common_cells(part, base, shape)
+    base, shape = _on_common_cells(part, base, shape)
     if base.mesh is not None and base.mesh.degree != degree_for(base.cells):
         halves = base.mesh.shared_out(np.ones(base.mesh.intervals), 2 * base.mesh.intervals)
         mesh = Mesh(halves.edges, degree_for(base.cells))
-        spread = base.holding(spread.real).resampled(base.harmonics, mesh).coefficients + 0j
+        shape = base.holding(shape).resampled(base.harmonics, mesh).coefficients
         base = base.resampled(base.harmonics, mesh)
-    return Seed(base, spread.real, event.mode)
+    return Seed(base, shape, event.mode)
 
 
-def _on_common_cells(part: Part, base: Profile, shape: Complexes | Floats) -> tuple[Profile, Complexes]:
+def _on_common_cells(part: Part, base: Profile, shape: NDArray[Any]) -> tuple[Profile, NDArray[Any]]:
     """The pattern and a perturbation of this family, as series on the cells that their sum has."""
     cells = math.gcd(base.cells, part.family.number)
     if not cells:
-        return base, shape + 0j
+        return base, shape
     stride = base.cells // cells
     harmonics = max(base.harmonics * stride, FEWEST_HARMONICS)
     coefficients = np.zeros((*base.coefficients.shape[:2], harmonics))
     coefficients[..., stride * np.arange(base.harmonics)] = base.coefficients
-    spread = np.zeros(coefficients.shape, complex)
+    spread = np.zeros(coefficients.shape, shape.dtype)
     places = part.family.modes // cells
     spread[..., places[places < harmonics]] = shape[..., places < harmonics]
     return replace(base, coefficients=coefficients, cells=cells), spread
@@ -129,8 +134,10 @@ def first_solution(
             amplitude /= 4
             continue
         shift = abs(found.unit - unit)
-        if shift > _FIRST_SHIFT:
-            amplitude *= max(0.8 * math.sqrt(_FIRST_SHIFT / shift), 0.1)
+        room = course.bounds[1] - unit if found.unit > unit else unit
+        allowed = min(_FIRST_SHIFT, room / 2) if room > 1e-9 else _FIRST_SHIFT
+        if shift > allowed and amplitude > _SMALLEST_AMPLITUDE:
+            amplitude *= max(0.8 * math.sqrt(allowed / shift), 0.1)
             continue
         # Where the whole range holds only small patterns, measure steps against them.
         shrink = float(np.clip(amplitude / math.sqrt(shift + 1e-300), _SMALLEST_SIZE, 1))

@@ -69,7 +69,8 @@ def read_patterns(document: Document) -> PatternBranch:
             {pattern.kind for pattern in patterns} == {fields["kind"]}, "its patterns are not of its kind"
         )
         events = tuple(_event(model, patterns, item) for item in data["events"])
-        return PatternBranch(**fields | {"patterns": patterns, "events": events})
+        fields.update(patterns=patterns, events=events)
+        return PatternBranch(**fields)
 
 
 def _pattern(model: Model, parameter: str, data: Any) -> Pattern:
@@ -85,8 +86,7 @@ def _pattern(model: Model, parameter: str, data: Any) -> Pattern:
     require(
         np.isfinite(coefficients).all()
         and (
-            0 < series.cells * harmonics < _MOST_MODES
-            and model.lengths.size
+            (0 < series.cells * harmonics < _MOST_MODES and model.lengths.size)
             or (series.cells, harmonics) == (0, 1)
         ),
         "a pattern's series does not fit the domain",
@@ -106,6 +106,8 @@ def _pattern(model: Model, parameter: str, data: Any) -> Pattern:
 def _event(model: Model, patterns: tuple[Pattern, ...], data: Any) -> PatternEvent:
     fields = restored_fields(PatternEvent, data, {}, "an event", pattern=None)
     index, family = fields["index"], restored(int, data["family"], {}, "an event's family")
-    require(0 < index < len(patterns) and family >= 0, "an event is not on the branch")
+    require(0 < index < len(patterns), "an event is not on the branch")
+    cells = patterns[index]._profile.cells
+    require(0 <= family <= (cells // 2 if cells else _MOST_MODES), "an event's family is not its pattern's")
     fields["pattern"] = patterns[index]
     return PatternEvent(**fields, _family=family, _behind=patterns[index - 1], _model=model)

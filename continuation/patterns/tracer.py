@@ -32,7 +32,7 @@ class Limits:
 
 
 class Tracer:
-    """Collects `patterns`, `events` and `doubts` (cause -> the values it applies at) as it runs."""
+    """Collects `patterns`, `events` and `doubts` (cause -> places in `patterns`) as it runs."""
 
     def __init__(
         self,
@@ -46,23 +46,26 @@ class Tracer:
         self._limits, self._progress = limits, progress
         self.patterns: list[Pattern] = []
         self.events: list[PatternEvent] = []
-        self.doubts: dict[str, list[float]] = {}
+        self.doubts: dict[str, list[int]] = {}
 
     def run(self, first: Solution) -> str:
         """Follow the branch from its first solution, and return why it stopped."""
         self._last, self._first_sizes = Sample(first), first.problem.sizes
         pattern = self._described(self._last)
+        self.doubts = {doubt: [0, 1] for doubt in self.doubts}
         self.patterns.append(describe_end(self._course, self._origin, self._value, pattern))
-        if not 0 <= first.unit <= 1:
+        if not 0 <= first.unit <= self._course.bounds[1]:
             return "range"
         self.patterns.append(pattern)
-        origin = first.problem.pack(self._origin, self._course.axis.unit(self._value))
+        origin = first.problem.pack(self._origin, self._course.unit(self._value))
         self._step = 2 * float(np.linalg.norm(first.point - origin))
         try:
             while (stop := self._leg()) is Stop.HALTED:
                 pass
         except _StopError as reason:
             return str(reason)
+        except np.linalg.LinAlgError:
+            return "stalled"
         except KeyboardInterrupt:
             return "interrupted"
         return _STOPS.get(stop, "stalled")
@@ -78,7 +81,7 @@ class Tracer:
             return Stop.BAD_START
         self._last = Sample(found, self._last.spectrum)
         bounds = np.full((2, len(found.point)), np.inf) * [[-1], [1]]
-        bounds[:, -1] = 0, 1
+        bounds[:, -1] = self._course.bounds
         settings = Settings(
             first_step=self._step,
             max_step=self._limits.max_step,
@@ -107,13 +110,13 @@ class Tracer:
 
     def _visit(self, points: Floats, tangents: Floats, lanes: Ints) -> Flags:
         """Record a new point, and say whether the next leg must begin."""
-        problem = self._problem
-        on_edge = not 1e-9 < points[0, -1] < 1 - 1e-9
+        problem, top = self._problem, self._course.bounds[1]
+        on_edge = not 1e-9 < points[0, -1] < top - 1e-9
         solution, error = resolved(Solution(problem, points[0], tangents[0]), hold_parameter=on_edge)
         if error > problem.tolerance:
             raise _StopError("resolution")
-        if on_edge or not 0 < solution.unit < 1:
-            point = np.append(solution.point[:-1], round(solution.unit))
+        if on_edge or not 0 < solution.unit < top:
+            point = np.append(solution.point[:-1], top * (solution.unit > top / 2))
             solution = replace(solution, point=point) if on_edge else _pinned(solution, point)
         if not solution.conserves:
             raise _StopError("not-conserved")
@@ -146,7 +149,7 @@ class Tracer:
         uniform = (
             np.linalg.norm(solution.problem.scaled(profile.coefficients - level)) < 1e-2 * segment.length
         )
-        value = float(self._course.axis.value(solution.unit))
+        value = self._course.value(solution.unit)
         self._add(
             describe_end(
                 self._course, profile.holding(level) if uniform else profile, value, self.patterns[-1]
@@ -180,7 +183,7 @@ class Tracer:
 
     def _is_start(self, pattern: Pattern) -> bool:
         """Whether the branch is back at its own bifurcation, or at a mirror image of it."""
-        start, unit = self.patterns[0], self._course.axis.unit
+        start, unit = self.patterns[0], self._course.unit
         gaps = [abs(unit(pattern.value) - unit(start.value))]
         for name, size in zip(start.maximum, self._first_sizes, strict=True):
             gaps += [abs(pattern.maximum[name] - start.maximum[name]) / size]
@@ -189,9 +192,9 @@ class Tracer:
 
     def _described(self, sample: Sample) -> Pattern:
         solution = sample.solution
-        value = float(self._course.axis.value(solution.unit))
+        value = self._course.value(solution.unit)
         for doubt in sample.spectrum.doubts:
-            self.doubts.setdefault(doubt, []).append(value)
+            self.doubts.setdefault(doubt, []).append(len(self.patterns))
         error = Errors(solution.profile, solution.problem.sizes).total
         return describe(self._course, solution.profile, value, sample.spectrum, error)
 
@@ -200,7 +203,7 @@ class Tracer:
         self._progress(pattern)
 
     def _check_limits(self, solution: Solution) -> None:
-        if solution.unit in (0, 1):
+        if solution.unit in self._course.bounds:
             raise _StopError("range")
         if self._period_diverges(solution.problem.tolerance):
             raise _StopError("unbounded-period")
@@ -211,7 +214,7 @@ class Tracer:
 
     def _period_diverges(self, tolerance: float) -> bool:
         """Whether the period has grown very long, or by half while nothing else changed."""
-        last, first, unit = self.patterns[-1], self.patterns[0], self._course.axis.unit
+        last, first, unit = self.patterns[-1], self.patterns[0], self._course.unit
         if last.period is None or first.period is None:
             return False
         if last.period > _LONGEST_PERIOD * first.period:

@@ -1,0 +1,83 @@
+"""Branches of patterns against the benchmark diagram and against simulation."""
+
+import resource
+from functools import partial
+
+from benchmarks import measure
+
+ROUNDS = 5
+ACCURACY = 1e-5
+
+
+def error(found, exact):
+    """The largest relative error of the period and of the extrema of u."""
+    if found.period is None:
+        return float("inf")
+    pairs = [(one.period, one.minimum["u"], one.maximum["u"]) for one in (found, exact)]
+    return max(abs(value / true - 1) for value, true in zip(*pairs, strict=True))
+
+
+def cheapest_simulation(model, exact):
+    """The quickest run that meets ACCURACY, over lengths and tolerances that only hindsight could choose."""
+    from continuation.simulator import simulate
+
+    start = {"u": "u + 0.05*cos(x)", "v": "v + 0.05*cos(x)"}
+    for until in range(300, 3001, 100):
+        for tolerance in (1e-5, 1e-6, 1e-7):
+            run = partial(simulate, model, until, start, tolerance=tolerance, progress=False)
+            if error(run().summary, exact) <= ACCURACY:
+                return run, f"to t = {until} at tolerance {tolerance:g}"
+    raise SystemExit(f"No simulation reached an accuracy of {ACCURACY:g}.")
+
+
+def main():
+    measure.use_one_core()
+    import problems
+    from continuation import follow_pattern, scan, trace
+
+    model = problems.load("predator-taxis")
+    turing = scan(problems.load("predator-taxis-turing").with_parameters(du=0.0055), ("alpha", 1, 0)).first
+    oscillating = model.with_parameters(alpha=0.7)
+
+    def steady_branch():
+        return follow_pattern(turing, (0, 1), max_step=0.02, max_points=50)
+
+    def orbit(tolerance=None):
+        branch = follow_pattern(scan(oscillating, ("tau", 0, 0.88)).first, (0, 0.88))
+        return branch.at(0.87, tolerance=tolerance)[0]
+
+    def large_orbit():
+        return follow_pattern(scan(model, ("tau", 0, 0.72)).first, (0, 0.72)).at(0.72, tolerance=1e-11)[0]
+
+    exact = orbit(1e-10)
+    if len(steady_branch().patterns) < 50 or error(orbit(), exact) > ACCURACY:
+        raise SystemExit("The branch is too short, or the orbit too rough, for this comparison.")
+    simulation, settings = cheapest_simulation(exact.model, exact)
+    nodes, _, harmonics = large_orbit()._profile.coefficients.shape
+    jobs = {
+        "Benchmark diagram": partial(trace, model, x=("alpha", 0, 3), y=("tau", 0, 3)),
+        "Steady branch of 50 points, with stability": steady_branch,
+        "Mode-1 orbit: scan, branch, orbit and multipliers": orbit,
+        f"Mode-1 orbit: simulation {settings}": simulation,
+        f"Large mode-2 orbit: branch, then {nodes} x {harmonics} unknowns a variable": large_orbit,
+    }
+    next(iter(jobs.values()))()  # compiles
+    times = measure.rounds({name: partial(measure.seconds, job) for name, job in jobs.items()}, ROUNDS)
+    measure.print_table(
+        ("Job", "CPU time"), [(name, measure.spread(row, "s")) for name, row in times.items()]
+    )
+
+    diagram, steady, followed, simulated, _ = times.values()
+    memory = [measure.megabytes(resource.getrusage(resource.RUSAGE_SELF))]
+    rows = [
+        measure.ratio_row("Steady branch over the benchmark diagram", steady, diagram, most=10),
+        measure.ratio_row(
+            "Simulation over continuation, for the orbit to 1e-5", simulated, followed, least=5
+        ),
+        ("Peak memory", f"{memory[0]:.0f} MB", measure.target(memory, most=2000, unit="MB")),
+    ]
+    measure.print_table(measure.RATIO_COLUMNS, rows)
+
+
+if __name__ == "__main__":
+    main()
