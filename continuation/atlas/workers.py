@@ -1,10 +1,14 @@
 """Tracing in other processes. Only data travels, and the caller alone writes files."""
 
 import json
+import signal
+import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from multiprocessing import resource_tracker
 from typing import Any
 
 from continuation.atlas.results import Entry, Parameters
@@ -68,13 +72,39 @@ def outcomes(
 
 
 def _locally(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Outcome]:
+    if workers == 1:
+        yield from (trace_one(job, case) for case in cases)
+        return
+
     from joblib import Parallel, delayed
 
     parallel = Parallel(n_jobs=workers, backend="loky", batch_size=1, return_as="generator_unordered")
-    try:
-        yield from parallel(delayed(trace_one)(job, case) for case in cases)
-    except BrokenExecutor:
+    with suppress(BrokenExecutor), ExitStack() as stack:
+        with _holding_back_interrupts():
+            finished = parallel(delayed(trace_one)(job, case) for case in cases)
+            stack.callback(_cancel, finished)
+        # Not `yield from`, which would close the generator before `_cancel` can.
+        while outcome := next(finished, None):
+            yield outcome
+
+
+def _cancel(finished: Generator[Outcome, None, None]) -> None:
+    with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks that it drops
+        finished.close()
+
+
+@contextmanager
+def _holding_back_interrupts() -> Iterator[None]:
+    """Workers started meanwhile stay deaf to Ctrl-C, so they print no tracebacks; this process stops them."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
         return
+    resource_tracker.ensure_running()  # starting it later would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _on_cluster(job: Job, cases: Sequence[Parameters], client: Any) -> Iterator[Outcome]:

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from continuation import Atlas
@@ -77,7 +78,8 @@ def test_names_that_the_terminal_cannot_show_do_not_stop_a_command():
 
 
 @posix
-def test_ctrl_c_keeps_the_finished_part_of_a_sweep_and_shows_no_traceback():
+@pytest.mark.parametrize("finished", [0, 3], ids=["while workers start", "under way"])
+def test_ctrl_c_keeps_the_finished_part_of_a_sweep_and_shows_no_traceback(finished):
     words = [*COMMAND, "sweep", "cells.toml", *WINDOW, "--over", "d=1:2:500", "--workers", "2", "-o", "atlas"]
     child = subprocess.Popen(
         words,
@@ -87,9 +89,12 @@ def test_ctrl_c_keeps_the_finished_part_of_a_sweep_and_shows_no_traceback():
         # A shell starts its background jobs with this signal ignored.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    while child.poll() is None and len(list(Path().glob("atlas/diagrams/d=*"))) < 3:
-        time.sleep(0.05)
+    while child.poll() is None and (
+        len(psutil.Process(child.pid).children()) < 3
+        or len(list(Path().glob("atlas/diagrams/d=*"))) < finished
+    ):
+        time.sleep(0.1)
     os.killpg(child.pid, signal.SIGINT)
     message = child.communicate()[1]
     assert child.returncode == 130 and message.count("\n") == 1 and "to resume" in message, message
-    assert 2 <= sum(entry.complete for entry in Atlas.load("atlas").entries) < 500
+    assert finished - 1 <= sum(entry.complete for entry in Atlas.load("atlas").entries) < 500
