@@ -8,7 +8,8 @@ For the other parts of the package:
 - `values.parse_constant(text, place)`: "1/3" or "2*pi" as a float.
 - `fields.compile_field(model, text, place)`: text in x, y and t as a function over arrays.
 - `Model.labels[name]`, and `labels.derived_label(name)` without a model: safe LaTeX, with no dollars.
-- `latex.equations_latex(model)` and `latex.definitions_latex(model)`: name -> right-hand side.
+- `latex.equations_latex(model)` and `latex.definitions_latex(model)`: name -> right-hand side;
+  `latex.sizes_latex(model)` for the domain.
 - `names.canonical_name(name, declared)`: τ for tau and the like. `Model.with_parameters` and
   `Model.varied_parameter` apply it themselves, and the first takes constant text as a value.
 - `equilibrium.find_equilibria(model)`: all that a search finds.

@@ -39,7 +39,8 @@ def _is_constant(expression: Expression) -> bool:
     return bool(expression.is_Number or (not expression.is_Symbol and not expression.free_symbols))
 
 
-def _settled(expression: Expression) -> Expression:
+def settled(expression: Expression) -> Expression:
+    """`expression`, as a float if it is constant; an error if it has overflowed."""
     if _is_constant(expression):
         return constant(_real(expression))
     if expression.is_Mul and len(expression.args) > limits.FACTORS:
@@ -57,11 +58,11 @@ def _folded(numeric: Callable[..., Any], *arguments: Expression) -> Expression:
 
 
 def add(terms: Sequence[Expression]) -> Expression:
-    return _settled(symengine.Add(*terms))
+    return settled(symengine.Add(*terms))
 
 
 def multiply(factors: Sequence[Expression]) -> Expression:
-    return _settled(symengine.Mul(*factors))
+    return settled(symengine.Mul(*factors))
 
 
 def power(base: Expression, exponent: Expression) -> Expression:
@@ -70,10 +71,10 @@ def power(base: Expression, exponent: Expression) -> Expression:
     if base.is_Number:
         if float(base) <= 0:
             raise NotFiniteError
-        return _settled(symengine.exp(multiply([_folded(np.log, base), exponent])))
+        return settled(symengine.exp(multiply([_folded(np.log, base), exponent])))
     if exponent.is_Number and (2 * float(exponent)).is_integer():
         exponent = symengine.Rational(int(2 * float(exponent)), 2)
-    return _settled(base**exponent)
+    return settled(base**exponent)
 
 
 def power_through_zero(base: Expression, exponent: Expression) -> Expression:
@@ -91,4 +92,4 @@ def power_through_zero(base: Expression, exponent: Expression) -> Expression:
 def apply(function: Function, arguments: Sequence[Expression]) -> Expression:
     if all(argument.is_Number for argument in arguments):
         return _folded(function.numeric, *arguments)
-    return _settled(function.symbolic(*arguments))
+    return settled(function.symbolic(*arguments))

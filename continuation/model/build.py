@@ -11,6 +11,7 @@ from continuation.model.domain import size_key
 from continuation.model.kernel import Expression
 from continuation.model.laws import conservation_laws
 from continuation.model.places import Entry, TextError
+from continuation.model.regularity import Regularity
 from continuation.model.syntax import Node, parse
 from continuation.model.system import System
 from continuation.model.translate import Source, Translator
@@ -91,6 +92,10 @@ def build(structure: Structure) -> Built:
         anchors=(),
         steady=(),
     )
+    regularity = Regularity(system)
+    for (name, _), rate in zip(structure.equations, rates, strict=True):
+        with structure.places.within(("equations", name)):
+            regularity.check(rate)
     used_definitions = {name for name, _ in translator.expanded}
     unused_definitions = tuple(name for name in definitions if name not in used_definitions)
     # These are checked only now, so that their delays and operators stay out of the system.

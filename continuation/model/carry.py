@@ -78,7 +78,7 @@ class _Walk:
 
         def outgrown(points: Floats, tangents: Floats, lanes: Ints) -> Flags:
             ratios = abs(points[:, :-1]) / scales
-            return ((ratios > 1e6) | (sized & (ratios < 0.03))).any(axis=1)
+            return np.asarray(((ratios > 1e6) | (sized & (ratios < 0.03))).any(axis=1))
 
         free = np.full(self.system.size, np.inf)
         (curve,) = follow(
@@ -94,7 +94,7 @@ class _Walk:
         )
         if curve.stops[1] is not Stop.BAD_START:
             self.point = curve.points[-1]
-            # A variable that decays needs ever finer scales; one that passes through zero would never arrive.
+            # Decay needs ever finer scales, but with those a passage through zero would never end.
             slopes = abs(curve.tangents[-1, :-1] / curve.tangents[-1, -1])
             floors = np.where(sized, np.fmin(scales, 1e-3 * slopes), scales)
             self.scales = np.maximum(abs(self.point[:-1]), np.maximum(floors, 1e-6 * scales))

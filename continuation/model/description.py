@@ -142,6 +142,13 @@ def _line(value: object, entry: Entry, places: Places) -> str:
     return value
 
 
+def _title(text: str) -> str:
+    """One line, without the control characters that a terminal or an SVG file cannot hold."""
+    return "".join(
+        letter for letter in " ".join(text.split()) if letter.isprintable() or letter in "\u200c\u200d"
+    )
+
+
 def _check_total_length(data: Mapping[str, Any], places: Places) -> None:
     tables = [table for table in data.values() if isinstance(table, Mapping)]
     total = sum(len(item) for table in tables for item in table.values() if isinstance(item, str))
@@ -177,11 +184,11 @@ def describe(given: object, places: Places) -> Description:
     values = _numbers(parameters, "parameters", {}, advice, places)
     labels = _about(data.get("labels", {}), "labels", Names(taken), "declared names", places)
     start = _about(data.get("carried_from", {}), "carried_from", Names(values), "parameters", places)
-    name, source = (_line(data.get(key, ""), (key,), places) for key in ("name", "source"))
+    name, source = (_title(_line(data.get(key, ""), (key,), places)) for key in ("name", "source"))
     return Description(
         structure,
-        shown(name, limits.TEXT_CHARACTERS),
-        shown(source, limits.TEXT_CHARACTERS),
+        name,
+        source,
         {key: _line(label, ("labels", key), places) for key, label in labels.items()},
         values,
         _state(data, "equilibrium", list(equations), values, places),

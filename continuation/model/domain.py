@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from continuation.model.names import remedy
+from continuation.model.names import plain, remedy
 from continuation.model.places import Places, TextError, described, shown
 from continuation.model.values import number
 
@@ -52,7 +52,7 @@ def domain_table(domain: Domain) -> dict[str, Any]:
 def _choice(value: object, choices: tuple[str, ...], plural: str) -> str:
     if not isinstance(value, str):
         raise TextError(f"{described(value)} is not a word. {remedy('', choices, plural)}")
-    word = re.sub(r"[\s_]+", "-", value.strip().casefold())
+    word = re.sub(r"[\s_]+", "-", plain(value.strip()).casefold())
     word = _SYNONYMS.get(word, word)
     if word in _UNSUPPORTED:
         raise TextError(f'"{word}" is not supported. {remedy("", choices, plural)}', unsupported=True)

@@ -8,31 +8,31 @@ import unicodedata
 
 from continuation.model.names import GREEK, plain
 
-_LETTERS = {word: "\\" + word for word in GREEK.values() if word.islower()} | {"omicron": "o"}
-_LETTERS |= {
-    word: "\\" + word for word in "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
-}  # noqa: SIM905
-_LETTERS |= {word: "\\" + word for word in ("varepsilon", "varphi", "vartheta", "varrho", "varsigma", "ell")}
+
+def _commands(words: str) -> dict[str, str]:
+    return {word: "\\" + word for word in words.split()}
+
+
+_LETTERS = _commands(
+    " ".join(filter(str.islower, GREEK.values()))
+    + " Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+    + " varepsilon varphi vartheta varrho varsigma ell"
+) | {"omicron": "o"}
 _SHORT = {"eps": r"\epsilon", "lam": r"\lambda"}
-_SYMBOLS = {*_LETTERS.values()} | {
-    "\\" + word
-    for word in re.findall(
-        r"\S+",
-        "infty prime ast star dagger circ cdot times pm mp partial nabla hbar langle rangle perp parallel "
-        "max min log ln exp sin cos tan tanh sim to leq geq quad , ; % _ { } # $",
-    )
-} | {"\\ "}  # fmt: skip
-_ARGUMENTS = {r"\frac": 2} | {
-    "\\" + word: 1
-    for word in re.findall(
-        r"\S+", "mathrm mathit mathbf mathsf mathcal mathbb text bar hat tilde dot ddot vec overline sqrt "
-        "widehat widetilde"
-    )
-}  # fmt: skip
+_SIGNS = _commands(
+    "infty prime ast star dagger circ cdot times pm mp partial nabla hbar langle rangle perp parallel "
+    "max min log ln exp sin cos tan tanh sim to leq geq quad , ; % _ { } $"
+)
+_SYMBOLS = {*_LETTERS.values(), *_SIGNS.values(), "\\ "}
+_STYLES = _commands(
+    "mathrm mathit mathbf mathsf mathcal mathbb text bar hat tilde dot ddot vec overline sqrt "
+    "widehat widetilde"
+)
+_ARGUMENTS = dict.fromkeys(_STYLES.values(), 1) | {r"\frac": 2}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S", re.DOTALL)
-_ESCAPES = {" ": "\\ ", "-": r"\text{-}"} | {sign: "\\" + sign for sign in "%_{}#$"}
+_ESCAPES = {" ": "\\ ", "-": r"\text{-}"} | {sign: "\\" + sign for sign in "%_{}$"}
 # What a Python or TOML string makes of "\alpha", "\tau" and the like.
-_SWALLOWED = str.maketrans({"\a": r"\a", "\b": r"\b", "\f": r"\f", "\n": r"\n", "\r": r"\r", "\t": r"\t", "\v": r"\v"})  # fmt: skip
+_SWALLOWED = {ord(code): "\\" + letter for code, letter in zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True)}
 _LONGEST = 200
 
 
@@ -70,7 +70,8 @@ def derived_label(name: str) -> str:
     if not parts:
         return _word(word)
     head, subscript = _word(parts[1]), _word(parts[2])
-    head = "{" + head + "}" if "_" in head else head
+    if head.startswith(r"\mathrm") and subscript.startswith(r"\mathrm"):
+        return _upright(word)
     return f"{head}_{subscript}" if len(subscript) == 1 else f"{head}_{{{subscript}}}"
 
 

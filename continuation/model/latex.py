@@ -119,6 +119,13 @@ def equations_latex(model: Model) -> dict[str, str]:
     return _written(model, model.equations)
 
 
+def sizes_latex(model: Model) -> list[str]:
+    """The domain's length, lengths or radius, as typed."""
+    writer = _Writer(model.labels)
+    texts = [size if isinstance(size, str) else f"{size:.15g}" for size in model.domain.sizes]
+    return [writer.write(parse(text)) for text in texts]
+
+
 def definitions_latex(model: Model) -> dict[str, str]:
     """Name -> its expression."""
     return _written(model, model.definitions)

@@ -223,10 +223,10 @@ class Model:
         ]
         if self.system.laws and not (self._description.conserved or self._description.guess):
             weights = zip(self.variables, *(law.weights for law in self.system.laws), strict=True)
-            names = [name for name, *column in weights if any(weight != 0 for weight in column)]
+            conserved = [name for name, *column in weights if any(weight != 0 for weight in column)]
             notes.append(
-                f"A total of {listed(names)} is conserved, and no guess fixes it; using its value when every "
-                "variable is 1. Give [equilibrium] to set the total."
+                f"A total of {listed(conserved)} is conserved, and no guess fixes it; using its value when "
+                "every variable is 1. Give [equilibrium] to set the total."
             )
         return (*notes, *(self._outcome.warnings if isinstance(self._outcome, Found) else ()))
 

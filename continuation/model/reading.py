@@ -32,6 +32,11 @@ _KEY = re.compile(r"([^=\n#]++)=[^\S\n]*+")
 _STRING = r'"""(?:[^\\]|\\[\s\S])*?"{3,5}|' + r"'''[\s\S]*?'{3,5}|" + r'"(?:[^"\\\n]|\\.)*+"|' + r"'[^'\n]*+'"
 _STRICT = re.compile(rf"{_STRING}|\[(?:[^\[\]#]|#.*)*+\]|\{{(?:{_STRING}|[^{{}}\n\"'])*+\}}")
 _PASTED = re.compile(rf"[{_QUOTES}](.*?)[\"'“”‘’«»](?=[^\S\n]*+(?:#|\n|\Z))")
+# What other code pages and damaged UTF-8 look like when read as Windows-1252, and Western words do not.
+_ACCENTED = "[À-ÖØ-öø-ÿ]"
+_GARBLED = re.compile(
+    rf"\ufffd|(?=.{{0,2}}{_ACCENTED})[^\0-\x7f]{{3}}|[ÂÃÎÏ][^\0-\x7fÀ-ÿ]|(?<![^\W\d_])(?!à){_ACCENTED}(?![^\W\d_])"
+)
 _BARE = re.compile(r"[^#\n]*+")
 
 
@@ -40,17 +45,22 @@ def decoded(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b\x1a]", "", text))
-    raise TextError("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain UTF-8 text.")
+    try:
+        text, legacy = data.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError:
+        text, legacy = data.decode("cp1252", errors="replace"), True
+    if "\0" in text or (legacy and encoding):
+        raise TextError("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain UTF-8 text.")
+    text = re.sub("\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b\x1a]", "", text))
+    if legacy and (garbled := _GARBLED.search(bare := re.sub("#.*", "", text))):
+        line = bare.count("\n", 0, garbled.start()) + 1
+        raise TextError(f"line {line} is neither UTF-8 nor Windows-1252 text. Save the file as UTF-8.")
+    return text
 
 
 def _as_toml(text: str) -> Any:
+    if len(text) > 2 * limits.TEXT_CHARACTERS:
+        raise TextError(f"the value is over the limit of {limits.TEXT_CHARACTERS:,} characters. Shorten it.")
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -127,7 +137,8 @@ class _Reader:
         starts_below = self._text.startswith(('"""\n', "'''\n"), self._position)
         self.lines[*section, key] = self._line + starts_below
         self.lines.setdefault(section or (key,), self._line)
-        table[key] = self._value(as_text=not section and key in ("name", "source") or section == ("labels",))
+        is_text = section == ("labels",) or (*section, key) in (("name",), ("source",))
+        table[key] = self._value(as_text=is_text)
 
     def _value(self, *, as_text: bool) -> Any:
         if strict := self._take(_STRICT, ends_line=True):

@@ -42,7 +42,7 @@ def _natural_sizes(steady: Steady, state: Floats, reference: Floats) -> Floats:
     couplings, terms = finite(abs(values.jacobian)), finite(values.size)
     sizes = abs(state)
     unknown = np.flatnonzero(sizes == 0)
-    nonlinear = np.array([_nonlinear_size(steady, state, variable) for variable in unknown])
+    nonlinear = np.array([_nonlinear_size(steady, state, variable) for variable in unknown.tolist()])
     sizes[unknown] = finite(np.minimum(nonlinear, _balancing_sizes(couplings, terms)[unknown]))
     dynamic = np.ones(len(state), dtype=bool)
     dynamic[[law.row for law in steady.system.laws]] = False

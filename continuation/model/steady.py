@@ -97,7 +97,7 @@ def finite(array: Floats) -> Floats:
 
 def _inverses(matrices: Floats) -> Floats:
     try:
-        return np.linalg.inv(matrices)
+        return np.asarray(np.linalg.inv(matrices), dtype=float)
     except np.linalg.LinAlgError:
         singular = np.linalg.slogdet(matrices)[0] == 0
         inverses = np.empty_like(matrices)
@@ -168,7 +168,7 @@ def newton(steady: Steady, starts: Floats, typical: Floats) -> tuple[Floats, Flo
     with np.errstate(all="ignore"):
         for _ in range(_ITERATIONS):
             values = steady(states[active])
-            going = np.isfinite(values.error) & (values.error > ROUND_OFF / 8)
+            going = np.isfinite(values.error) & (values.error > 0)
             active = active[going]
             if not len(active):
                 break
@@ -197,7 +197,7 @@ def is_genuine(steady: Steady, state: Floats) -> bool:
         moved = np.tile(state, (4, 1))
         moved[:, variable] *= [0.99, 1e-20, 1e-60, 1e-120]
         nearby, *far = steady(moved).error
-        if nearby <= SOLVED / 10 and max(far) > 1e-6:
+        if nearby <= 2 * SOLVED and max(far) > 1e-6:
             return False
     return True
 

@@ -64,7 +64,7 @@ class Formula:
         if node.kind == "name":
             return np.asarray(values[node.word], dtype=float)
         if node.kind == "product":
-            result = np.float64(1)
+            result: Any = np.float64(1)
             for factor in node.children:
                 if factor.kind == "reciprocal":
                     result = result / self._value(factor.children[0], values)
