@@ -1,4 +1,4 @@
-"""From typed equations to a figure and its tables: the Brusselator with delayed feedback. Writes to output/."""
+"""From typed equations to a figure and tables: the Brusselator with delayed feedback. Writes to output/."""
 
 from pathlib import Path
 

@@ -20,12 +20,13 @@ PUBLIC = {
     "continuation.normal_forms": "NormalForm Unfolding Line Sector State",
     "continuation.patterns": "PatternBranch Pattern PatternEvent",
     "continuation.simulator": "simulate simulate_batch Simulation Summary",
-    "continuation.arclength": "follow locate refine pointwise Equations BorderedSolver Settings Curve Event Stop",
+    "continuation.arclength": "follow locate refine pointwise Equations BorderedSolver Settings Curve "
+    "Event Stop",
     "problems": "names load text",
     "problems.claims": "Claim Draw Verdict Undecided verify stable_exactly_when paper_claims",
-    "plotting": "plot_diagram plot_first_curve plot_graph plot_scan plot_dispersion plot_roots plot_unfolding "
-    "plot_amplitude plot_pattern plot_space_time plot_surface plot_profile plot_time_series plot_atlas "
-    "subplots save_figure FORMATS",
+    "plotting": "plot_diagram plot_first_curve plot_graph plot_scan plot_dispersion plot_roots "
+    "plot_unfolding plot_amplitude plot_pattern plot_space_time plot_surface plot_profile "
+    "plot_time_series plot_atlas subplots save_figure FORMATS",
 }
 MANUAL = (Path(__file__).parent.parent / "docs/interface.md").read_text(encoding="utf-8")
 

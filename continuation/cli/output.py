@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -82,24 +83,28 @@ def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = 
     """
     from continuation.plain import json_text
 
-    data = result if data is None else data
-    # JSON first: if a figure then fails, the work is not lost.
-    for path in sorted(_paths(arguments), key=lambda path: path.suffix.lower() != ".json"):
-        if writer := arguments.writers.get(_ending(path, arguments.writers)):
-            writer(result, path, arguments)
-        else:
-            write_text(path, json_text(data))
-    if arguments.json:
-        sys.stdout.write(json_text(data))
-    else:
-        text = result if text is None else text
-        print(printable(str(text._report() if isinstance(text, Reported) else text)))
+    # Cached, since roots are computed as they are written.
+    as_json = cache(lambda: json_text(result if data is None else data))
+    with progress("Writing"):
+        # JSON first: if a figure then fails, the work is not lost.
+        for path in sorted(_paths(arguments), key=lambda path: path.suffix.lower() != ".json"):
+            if writer := arguments.writers.get(_ending(path, arguments.writers)):
+                writer(result, path, arguments)
+            else:
+                write_text(path, as_json())
+        printed = as_json() if arguments.json else _readable(result if text is None else text)
+    sys.stdout.write(printed)
     sys.stdout.flush()
     if sys.stderr.isatty():
         for path in _paths(arguments):
             print(printable(f"Wrote {path}"), file=sys.stderr)
     warn(getattr(result, "warnings", ()))
     return 0 if getattr(result, "complete", True) else INCOMPLETE
+
+
+def _readable(result: Any) -> str:
+    # The bare report, since the warnings go to standard error.
+    return printable(str(result._report() if isinstance(result, Reported) else result)) + "\n"
 
 
 def warn(messages: Iterable[str]) -> None:
