@@ -63,7 +63,7 @@ def plot_atlas(atlas: "Atlas | Mapping[str, Diagram]", *, size: Size = "double",
     shared = len({(diagram.x, diagram.y) for diagram in diagrams}) == 1
 
     with new_figure(*inches(size, (height, height))) as figure:
-        grid = figure.add_gridspec(rows, columns)
+        grid = figure.add_gridspec(rows, columns, wspace=0.05)
         entries: dict[object, Artist] = {}
         for index, (title, diagram) in enumerate(panels):
             ax = figure.add_subplot(grid[index])
@@ -84,7 +84,7 @@ def plot_atlas(atlas: "Atlas | Mapping[str, Diagram]", *, size: Size = "double",
                 ax.tick_params(labelleft=False)
                 ax.set_ylabel("")
                 ax.yaxis.offsetText.set_visible(False)
-            if shared and index + columns < len(panels):
+            if shared and index < (rows - 1) * columns:
                 ax.tick_params(labelbottom=False)
                 ax.set_xlabel("")
                 ax.xaxis.offsetText.set_visible(False)

@@ -201,7 +201,7 @@ def subplots(rows: int = 1, columns: int = 1, *, size: Size = "double", **option
         raise InputError(
             f"{rows!r} by {columns!r} is not a grid of panels. Give two whole numbers from 1 up."
         )
-    single, double = (rows * min(3.6, 0.5 + 0.72 * width / columns) for width in _COLUMN_INCHES.values())
+    single, double = (rows * min(3.6, 0.6 + 0.8 * width / columns) for width in _COLUMN_INCHES.values())
     with new_figure(*inches(size, (single, double))) as figure:
         return figure, figure.subplots(rows, columns, **options)
 

@@ -92,7 +92,7 @@ def draw_image(
 def draw_curves(
     ax: Axes, across: Floats, curves: dict[str, Floats], name: str, width: float = 1.3
 ) -> list[Artist]:
-    """One line for each label of `curves`, told apart in grey too; returns the legend's entries."""
+    """A line for each label, told apart in grey too; returns the legend's entries."""
     lines: list[Artist] = []
     for rank, (label, values) in enumerate(curves.items()):
         colour, pattern = style.PALETTE[rank % len(style.PALETTE)], _PATTERNS[rank % len(_PATTERNS)]
@@ -192,13 +192,13 @@ def plot_surface(
         if own_figure:
             # Layout engines see a square round the box, too tall and without the label of the height.
             space.figure.set_layout_engine("none")
-            space.set_position((0, 0, 0.9, 1.12))
+            space.set_position((-0.01, 0, 0.88, 1.09))
         mesh = np.meshgrid(*grids, indexing="ij")
         look = {"cmap": _COLOUR_MAP, "vmin": low, "vmax": high, "linewidth": 0, "antialiased": False}
         space.plot_surface(*mesh, values, rstride=1, cstride=1, rasterized=True, **look)
         space.set(xlim=grids[0][[0, -1]], ylim=grids[1][[0, -1]], zlim=(low, high))
         space.view_init(elev=30, azim=-52)
-        space.set_box_aspect((4, 4.6, 2.6), zoom=0.97 if own_figure else 0.85)
+        space.set_box_aspect((4, 4.6, 2.6), zoom=0.96 if own_figure else 0.85)
         names = ("$x$", depth_name, symbol(simulation.model, variable))
         for axis, name in zip((space.xaxis, space.yaxis, space.zaxis), names, strict=True):
             name_axis(axis, name, ticks=4)
@@ -206,6 +206,8 @@ def plot_surface(
             axis.set_rotate_label(False)
             axis.set_tick_params(pad=1 if axis is space.zaxis else -2)
             axis.labelpad = 1 if axis is space.zaxis else -4
+        # The last x and the first depth share the front corner.
+        space.yaxis.get_major_locator().set_params(prune="lower")
         _note(ax, simulation, *cut)
     return ax
 
@@ -238,12 +240,13 @@ def plot_profile(
     fields = {symbol(model, name): simulation.fields[name][row] for name in chosen_variables(model, variable)}
     if y is not None and len(fields) > 1:
         raise InputError("A rectangle's picture shows one variable. Draw each on its own axes.")
-    with drawing_on(ax, size, (2.4, 3.0) if y is None else (2.8, 5.0)) as ax:
+    to_scale = y is not None and 0.25 <= x[-1] / y[-1] <= 4
+    shape = min(1.2, y[-1] / x[-1]) if y is not None and to_scale else 0.7
+    with drawing_on(ax, size, (2.4, 3.0) if y is None else (0.65 + 2.25 * shape, 0.65 + 5.5 * shape)) as ax:
         if y is None:
             add_legend(ax, draw_curves(ax, x, fields, "$x$"))
         else:
             [(name, values)] = fields.items()
-            to_scale = 0.25 <= x[-1] / y[-1] <= 4
             draw_image(ax, x, y, values, ("$x$", "$y$", name), aspect="equal" if to_scale else "auto")
         _note(ax, simulation, ("t", simulation.t[row]))
     return ax

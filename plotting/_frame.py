@@ -84,6 +84,9 @@ def set_range(axis: Axis, values: Floats, margin: float = 0.05) -> None:
 
 def add_colour_bar(ax: Axes, shades: ScalarMappable, label: str, **options: Any) -> Colorbar:
     figure: Any = ax.figure
+    if ax.get_aspect() != "auto":
+        # An axes drawn to scale is shorter than its cell, and the bar must match the axes.
+        options["cax"] = ax.inset_axes((1.03, 0, 0.04, 1))
     bar = figure.colorbar(shades, ax=ax, **({"pad": 0.025, "aspect": 30} | options))
     if "ticks" in options:
         bar.set_label(label)

@@ -1,6 +1,6 @@
 """The branch graph: which arcs join which points, without the geometry that crowds them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -71,14 +71,19 @@ def plot_graph(diagram: Diagram, *, ax: Axes | None = None, size: Size = "single
             if point.on_boundary or count <= _MOST_LABELS:
                 text = point_name(point.kind, point.modes, diagram.model)
                 labels.beside_point(text, nodes[index], width / 2 + 0.6, insist=point.on_boundary)
-        ends = {node: arc for arc in diagram.arcs for node in (arc.start, arc.end) if node >= count}
-        for node, arc in list(ends.items())[: 2 * _MOST_LABELS]:
+        degree = Counter(node for arc in diagram.arcs for node in (arc.start, arc.end))
+        ends = {n: arc for arc in diagram.arcs for n in (arc.start, arc.end) if n >= count and degree[n] == 1}
+        for node, arc in ends.items():
+            if len(ends) > _MOST_LABELS and not arc.on_boundary:
+                continue
             ink = style.text_colour(colour(arc))
             labels.beside_point(
                 curve_name(arc.kind, arc.mode, diagram.model), nodes[node], 1.2, insist=False, color=ink
             )
         entries = [*curve_keys(diagram, thin), *point_keys(diagram.points)]
-        add_legend(ax, [*entries, key("branch end", **end)] if ends else entries, under_labels=False)
+        add_legend(
+            ax, [*entries, key("branch end", **end)] if len(nodes) > count else entries, under_labels=False
+        )
     return ax
 
 

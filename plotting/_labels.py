@@ -1,12 +1,17 @@
 """Labels that find their places each time the axes is drawn, so they follow any later resizing or zoom."""
 
+import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.text import Text
@@ -16,7 +21,8 @@ from continuation.model.kernel import Floats
 from plotting._placer import Page, Spot
 from plotting._style import INK, LABEL_TEXT, marker
 
-_PADDING = np.array([0.8, 0.3])
+_GAP = 0.6
+_PADDING = np.array([0.7, 0.0])
 
 
 class Labels(Artist):
@@ -98,7 +104,7 @@ class Labels(Artist):
 
     def draw(self, renderer: Any) -> None:
         ax = self._ax
-        view = (ax.bbox.bounds, ax.viewLim.bounds, ax.get_xscale(), ax.get_yscale(), type(renderer))
+        view = (ax.bbox.bounds, ax.viewLim.bounds, ax.get_xscale(), ax.get_yscale())
         if view != self._placed_for:
             self._place(renderer)
             self._placed_for = view
@@ -116,15 +122,12 @@ class Labels(Artist):
 
         leaders, dots, gaps = [], [], []
         for wish in self._wishes:
-            wish.label.set_visible(True)
-            half = (
-                np.array(wish.label.get_window_extent(renderer).transformed(from_pixels).size) / 2 + _PADDING
-            )
+            half = _half_size(wish.label)
             spot = wish.find(page, [to_page(shape) for shape in wish.shapes], half)
             wish.label.set_visible(spot is not None)
             if spot is not None:
                 wish.label.set_position(tuple(spot.centre / size))
-                gaps.append(Bbox([(spot.centre - half) / size, (spot.centre + half) / size]))
+                gaps.append(Bbox((spot.centre + np.outer([-1, 1], half + _GAP)) / size))
                 if spot.leader is not None:
                     leaders.append(spot.leader / size)
                     if wish.how == "pointer":
@@ -149,6 +152,18 @@ class _Wish(NamedTuple):
         if self.how == "inside":
             return page.inside(shapes, half)
         return page.on_curve(shapes[0], half) if self.how == "on" else page.beside_curve(shapes[0], half)
+
+
+def _half_size(label: Text) -> Floats:
+    """In points, the same for every format. Digits are equally wide, so most labels share a measurement."""
+    return _measured(re.sub(r"\d", "0", label.get_text()), label.get_fontproperties().copy())
+
+
+@lru_cache(maxsize=256)
+def _measured(text: str, font: FontProperties) -> Floats:
+    sample = Text(text=text, fontproperties=font, usetex=False, parse_math=True)
+    sample.set_figure(Figure(dpi=72))
+    return np.array(sample.get_window_extent(RendererBase()).size) / 2 + _PADDING
 
 
 def _all_but(gaps: Sequence[Bbox]) -> Path:

@@ -24,7 +24,7 @@ from plotting._text import curve_name, mode_text, symbol
 _CROSSING_MARKERS = {"hopf": "o", "turing": "s", "fold": "^", "branch-point": "D"}
 _ROOT_MARKERS = "os^Dvp"
 _MOST_LABELS = 24
-_FEWEST_ROOTS = 16
+_FEWEST_ROOTS = 12
 _MOST_MODES = 40
 _MOST_MARKED_MODES = 120
 _REAL_PART, _IMAGINARY_PART = r"Re$\,\lambda$", r"Im$\,\lambda$"
@@ -230,8 +230,8 @@ def plot_roots(
         for mode, shape in zip(leading, _ROOT_MARKERS, strict=False):
             look = style.marker(shape, 4.2, edge=colours[mode], face="none", rim=0.9)
             ax.plot(roots[mode].real, roots[mode].imag, zorder=4, **look)
-            if mode is not None and stability.model.domain.kind != "none":
-                entries.append(key(f"mode {mode_text(mode)}", **look))
+            if stability.model.domain.kind != "none":
+                entries.append(key("fastest wave" if mode is None else f"mode {mode_text(mode)}", **look))
         if rest:
             others = np.concatenate([roots[mode] for mode in rest])
             look = style.marker("o", 1.8, edge=style.GUIDE, face=style.GUIDE)
@@ -242,10 +242,10 @@ def plot_roots(
 
 
 def _roots_of_interest(families: Sequence[np.ndarray]) -> np.ndarray:
-    """Each mode's rightmost root and every unstable one, and those that are not much further out."""
+    """Each mode's rightmost root and every unstable one, and at least a few in all."""
     if not families:
         return np.zeros(1, dtype=complex)
     every = np.concatenate(families)
     needed = np.concatenate([every[every.real >= 0], [family[family.real.argmax()] for family in families]])
-    nearest = np.sort(abs(every))[:_FEWEST_ROOTS]
-    return every[abs(every) <= max(2 * abs(needed).max(), nearest[-1])]
+    near = every[abs(every) <= 12 * abs(needed).max()]
+    return np.concatenate([needed, needed.conj(), near[np.argsort(-near.real)[:_FEWEST_ROOTS]]])

@@ -1,6 +1,7 @@
 """Amplitude diagrams of pattern branches, and pictures of single patterns."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,7 @@ _EVENTS = {
     "torus": ("NS", "torus", "p"),
     "symmetry-breaking": ("SB", "symmetry breaking", "s"),
 }
+_SUBDIVISIONS = 6
 _MOST_PICTURES = 3
 _MOST_LABELS = 24
 
@@ -130,8 +132,10 @@ def plot_amplitude(
     if pictured:
         ax, *panels = _with_panels(size, len(pictured))
     with drawing_on(ax, size, (2.9, 3.6)) as ax:
-        for letter, pattern, panel in zip(ascii_uppercase, pictured, panels, strict=False):
+        for letter, (pattern, colour), panel in zip(ascii_uppercase, pictured, panels, strict=False):
             plot_pattern(pattern, variable, ax=panel).set_title(letter, loc="left", fontweight="bold")
+            for line in panel.lines:
+                line.set_color(colour)
             place = np.array([pattern.value, _heights([pattern], variable, measure)[0][0]])
             ax.plot(*place, zorder=5.5, **style.marker("o", 3.4, face=style.INK))
             Labels.of(ax).avoid_markers(place[None], 2.4)
@@ -140,19 +144,25 @@ def plot_amplitude(
     return ax
 
 
-def _pictured(branches: Sequence["PatternBranch"], at: float | None) -> list["Pattern"]:
-    if at is not None:
-        found = [pattern for branch in branches if _covers(branch, at) for pattern in branch.at(at)]
-        if not found:
-            raise InputError(
-                f"There is no pattern at {branches[0].parameter} = {at!r}. Choose a value on a branch."
-            )
-        return sorted(found, key=lambda pattern: not pattern.stable)[:_MOST_PICTURES]
-    special = {event.pattern for branch in branches for event in branch.events}
-    # A branch's two ends may be uniform states, which show nothing.
-    ordinary = [pattern for branch in branches for pattern in branch.patterns[1:-1] if pattern not in special]
-    chosen = [pattern for pattern in ordinary if pattern.stable] or ordinary
-    return [chosen[2 * len(chosen) // 3]] if chosen else []
+def _pictured(branches: Sequence["PatternBranch"], at: float | None) -> list[tuple["Pattern", str]]:
+    """The patterns to picture, each with its branch's colour."""
+    found = []
+    for branch, colour in zip(branches, cycle(style.PALETTE)):
+        if at is None:
+            special = {event.index for event in branch.events}
+            # A branch's two ends may be uniform states, which show nothing.
+            ordinary = set(range(1, len(branch.patterns) - 1)) - special
+            found += [(branch.patterns[index], colour) for index in sorted(ordinary)]
+        elif _covers(branch, at):
+            found += [(pattern, colour) for pattern in branch.at(at)]
+    if at is None:
+        found = [each for each in found if each[0].stable] or found
+        return found[2 * len(found) // 3 :][:1]
+    if not found:
+        raise InputError(
+            f"There is no pattern at {branches[0].parameter} = {at!r}. Choose a value on a branch."
+        )
+    return sorted(found, key=lambda each: not each[0].stable)[:_MOST_PICTURES]
 
 
 def _covers(branch: "PatternBranch", value: float) -> bool:
@@ -177,6 +187,19 @@ def _heights(patterns: Sequence["Pattern"], variable: str, measure: str) -> list
     return [(high - low) / 2] if measure == "amplitude" else [high, low]
 
 
+def _smoothed(curve: Floats) -> Floats:
+    """A branch has few patterns. Monotone cubics round the corners and cannot overshoot a fold."""
+    from scipy.interpolate import PchipInterpolator
+
+    if len(curve) < 2:
+        return curve
+    extent = np.ptp(curve, axis=0)
+    chords = np.hypot(*(np.diff(curve, axis=0) / np.where(extent > 0, extent, 1)).T)
+    along = np.concatenate([[0], np.cumsum(chords + 1e-9)])
+    steps = np.arange((len(curve) - 1) * _SUBDIVISIONS + 1) / _SUBDIVISIONS
+    return PchipInterpolator(along, curve)(np.interp(steps, np.arange(len(curve)), along))
+
+
 def _draw_branches(
     ax: Axes, branches: Sequence["PatternBranch"], variable: str, measure: str, scan: Scan | None
 ) -> None:
@@ -192,20 +215,20 @@ def _draw_branches(
             entry.get_label(): entry
             for entry in draw_stability(ax, curve, scan.unstable_counts, style.INK, 1.1)
         }
-    for rank, branch in enumerate(branches):
-        colour = style.PALETTE[rank % len(style.PALETTE)]
+    for branch, colour in zip(branches, cycle(style.PALETTE)):
         curves = [
             np.column_stack([branch.values, side]) for side in _heights(branch.patterns, variable, measure)
         ]
         for curve in curves:
-            keys = draw_stability(ax, curve, branch.unstable_counts.astype(float), colour)
+            counts = np.repeat(branch.unstable_counts, _SUBDIVISIONS).astype(float)
+            keys = draw_stability(ax, _smoothed(curve), counts, colour)
             entries |= {entry.get_label(): entry for entry in keys}
         drawn += curves
         events += [(event.kind, curves[0][event.index]) for event in branch.events]
         if not branch.complete and branch.patterns:
             events.append(("cut short", curves[0][-1]))
         name = branch.kind if model.domain.kind == "none" else f"{branch.kind}, mode {branch.mode}"
-        names.append((name, curves[0], colour))
+        names.append((name, _smoothed(curves[0]), colour))
 
     kinds = _EVENTS | {"cut short": ("", "cut short", "X")}
     for kind, (_, name, shape) in kinds.items():

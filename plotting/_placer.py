@@ -157,7 +157,7 @@ class Page:
     def _free(self, boxes: Floats) -> np.ndarray:
         free = ((boxes[:, :2] >= _EDGE) & (boxes[:, 2:] <= self._size - _EDGE)).all(axis=1)
         free &= self._bold.within(boxes, 0.7) == 0
-        free &= self._to_labels(boxes) > 1.5
+        free &= self._to_labels(boxes) > 1.2
         return free & (_gaps(boxes, self._markers) > self._radii).all(axis=1)
 
     def _to_labels(self, boxes: Floats) -> Floats:
@@ -190,7 +190,9 @@ class Page:
         cost = (
             preference[which] + 0.35 * length + 9 * led + 0.55 * covered + 0.06 * self._thin.within(boxes, 3)
         )
-        cost += 0.8 * np.maximum(4 - self._to_labels(boxes), 0) + 0.05 * self._bold.within(boxes, 3)
+        # A label in a gap in a thin curve looks like that curve's own.
+        cost += 10 * (covered > 2)
+        cost += 0.4 * np.maximum(7 - self._to_labels(boxes), 0) + 0.05 * self._bold.within(boxes, 3)
         allowed = self._free(boxes) & (led.any() | (covered == 0))
         # With no leader, a label belongs to whatever is nearest, so that must be its own marker or curve.
         rivals = self._markers

@@ -20,7 +20,8 @@ from plotting._legend import incomplete_key
 from plotting._style import EMPTY, GUIDE, MULTISTABLE, SMALL_TEXT, STABLE, UNRESOLVED
 from plotting._text import number
 
-_COUNT_SHADES = LinearSegmentedColormap.from_list("unstable", ["#fffaee", "#fce9c3", "#f3cfa2", "#e3b293"])
+# Darker than the stable region, which is then white, so that the order holds in grey.
+_COUNT_SHADES = LinearSegmentedColormap.from_list("unstable", ["#fdf0cf", "#f9e1b4", "#f0cba0", "#e3b293"])
 _MOST_TICKS = 10
 _MOST_NUMBERED = 60
 _WORD = {"fontstyle": "italic", "fontsize": 9, "color": "#4d5c69"}
@@ -64,7 +65,7 @@ def shade_regions(ax: Axes, diagram: Diagram, shade: str | None) -> list[Artist]
         elif region.stable and stable_count > 1:
             name, style = "multistable", {"facecolor": MULTISTABLE, "edgecolor": GUIDE}
         elif region.stable:
-            name, style = "stable", {"facecolor": STABLE, "edgecolor": GUIDE}
+            name, style = "stable", {"facecolor": "white" if shade == "count" else STABLE, "edgecolor": GUIDE}
         else:
             continue
         fills.setdefault(name, ([], style))[0].append(region)

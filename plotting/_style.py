@@ -66,7 +66,7 @@ def mode_order(mode: Mode) -> tuple[int, ...]:
 def mode_colours(modes: Iterable[Mode]) -> dict[Mode, str]:
     """On an interval a mode has the same colour in every figure, and neighbouring modes differ."""
     return {
-        mode: PALETTE[(mode if isinstance(mode, int) else rank) % len(PALETTE)]
+        mode: PALETTE[(mode if isinstance(mode, int) else 1 if mode is None else rank) % len(PALETTE)]
         for rank, mode in enumerate(sorted(set(modes), key=mode_order))
     }
 
