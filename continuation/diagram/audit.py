@@ -107,7 +107,7 @@ class Probes:
         excused = ~self.known
         excused[near[singular[segments]]] = True
         sheets = np.bincount(self.sheets, minlength=len(self.places))
-        banded = np.bincount(self.sheets, self.counts[:, modes.band].any(axis=1), len(self.places))
+        banded = np.bincount(self.sheets, self.counts[:, modes.offsets > 0].any(axis=1), len(self.places))
 
         wrong = np.zeros(len(self.links), bool)
         for part in batches(len(self.links), len(modes)):

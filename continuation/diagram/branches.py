@@ -18,7 +18,7 @@ from continuation.errors import UnsupportedError
 from continuation.linear.critical import Critical
 from continuation.linear.family import INSET
 
-MAX_BRANCHES = 20_000
+MAX_BRANCHES = 10_000
 MAX_STEPS = 10_000
 CHORD_ERROR = 2.5e-4
 """How far a drawn segment may lie from its curve, as a share of the window."""
@@ -26,8 +26,10 @@ CHORD_ERROR = 2.5e-4
 # Long straight segments would hide changes of criticality along them.
 _LONGEST_CHORD = 0.04
 _SETTINGS = Settings(first_step=0.1, max_step=0.35, max_steps=MAX_STEPS)
-# A Hopf curve is stopped at this share of its frequency scale; its place is then right to the square of it.
-LOWEST_FREQUENCY = 1e-6
+# A Hopf curve is stopped at this share of its frequency scale, short of where other curves crowd in.
+_LOWEST_FREQUENCY = 3e-4
+ZERO_FREQUENCY = 1e-7
+"""The share that stands for 0 at a Bogdanov-Takens point, since the equations divide by the frequency."""
 _ROUNDS = 14
 
 
@@ -39,18 +41,36 @@ def check_branch_count(count: int) -> None:
         )
 
 
+def _to_zero_frequency(curve: Curve, omega: int, lowest: float) -> Curve:
+    """Ends stopped at `lowest`, carried on to 0. All else is even in the frequency, so a parabola serves."""
+    if not (curve.points[[0, -1], omega] == lowest).any() or len(curve.points) < 2:
+        return curve
+    columns = [curve.points, curve.tangents, curve.scales]
+    for end in (0, -1):
+        point, tangent, scale = (column[end] for column in columns)
+        if point[omega] == lowest:
+            last = point - tangent * (lowest / (2 * tangent[omega]))
+            last[omega] = ZERO_FREQUENCY * scale[omega]
+            straight = np.sign(tangent) * scale * (np.arange(len(point)) == omega)
+            columns = [
+                np.vstack([column, row] if end else [row, column])
+                for column, row in zip(columns, (last, straight, scale), strict=True)
+            ]
+    return replace(curve, points=columns[0], tangents=columns[1], scales=columns[2])
+
+
 def follow_seeds(seeds: Seeds, frequency: float, forbidden: shapely.Geometry | None = None) -> list[Curve]:
     """One curve a seed. `frequency` is typical of the window; curves halt inside `forbidden`."""
     lanes, critical = seeds.lanes, seeds.lanes.critical
     family, omega, steady = critical.family, critical.omega, seeds.lanes.roots.steady
-    scales = np.empty_like(seeds.points)
+    scales, omegas = np.empty_like(seeds.points), seeds.points[:, omega]
     scales[:, :omega] = family.floors
     scales[:, omega] = np.where(
-        steady, frequency, np.clip(seeds.points[:, omega], 0.02 * frequency, frequency)
+        steady, frequency, np.minimum(np.clip(omegas, 0.05 * frequency, frequency), 100 * omegas)
     )
     lower = np.full(scales.shape, -np.inf)
     lower[:, :2] = 0
-    lower[~steady, omega] = LOWEST_FREQUENCY * scales[~steady, omega]
+    lower[~steady, omega] = _LOWEST_FREQUENCY * scales[~steady, omega]
     if critical.banded:
         scales[:, -1] = np.maximum(0.2 * seeds.points[:, -1], critical.mu_floor)
         lower[critical.modes.band[lanes.roots.modes], -1] = 0
@@ -73,6 +93,7 @@ def follow_seeds(seeds: Seeds, frequency: float, forbidden: shapely.Geometry | N
             else lambda points, _, __: shapely.contains_xy(forbidden, points[:, :2]),
         )
         for row, curve in zip(rows.tolist(), found, strict=True):
+            curve = _to_zero_frequency(curve, omega, lower[row, omega])
             curves[row] = replace(
                 curve, lane=row, crossings=curve.crossings[:0] if crossed else curve.crossings
             )
@@ -120,8 +141,11 @@ def lying_on(seeds: Seeds, lanes: Lanes, curves: Sequence[Curve]) -> tuple[Ints,
 class Discovery:
     """The distinct critical curves found so far; `curves[k]` is lane k of `lanes`."""
 
-    def __init__(self, critical: Critical, surface: Surface, forbidden: shapely.Geometry | None) -> None:
-        self._critical, self._surface, self._forbidden = critical, surface, forbidden
+    def __init__(self, critical: Critical, surface: Surface, unresolved: shapely.Geometry | None) -> None:
+        """No curve starts in `unresolved`, where there may be no end of them, and none runs far into it."""
+        self._critical, self._surface, self._unresolved = critical, surface, unresolved
+        self._forbidden = None if unresolved is None else unresolved.buffer(-0.01)
+        shapely.prepare([self._unresolved, self._forbidden])
         self._cell = 1 / (len(surface.levels) - 1)
         self._frequency = 0.0
         self._waiting = self.touches = Seeds.none(critical)
@@ -135,6 +159,7 @@ class Discovery:
     def consider(self, guesses: Seeds) -> None:
         if len(guesses):
             seeds, touches = solve_guesses(guesses, self._cell)
+            seeds = seeds[~shapely.intersects_xy(self._unresolved, seeds.points[:, :2])]
             seeds = self._not_on(seeds, self.lanes, self.curves)
             self._waiting += seeds[on_surface(seeds, self._surface)]
             self.touches += touches[on_surface(touches, self._surface)]

@@ -14,11 +14,12 @@ from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.sampling import Bundle
 from continuation.diagram.planar import RESOLUTION, Segments, cross, feet
 from continuation.errors import UnsupportedError
+from continuation.linear.characteristic import batches
 from continuation.model.kernel import Floats
 
 MAX_CONTACTS = 100_000
 _MOST_SAMPLES = 1_000_000
-_MOST_PARALLEL_PAIRS = 3_000_000
+_MOST_COMPARISONS = 100_000_000
 _ROUNDS = 10
 # A tangency is located no better than this, so two contacts of the same curves this close are one.
 _SAME_CONTACT = 2e-6
@@ -42,11 +43,15 @@ class Places:
 
 @dataclass(frozen=True)
 class Contacts:
-    """A row a meeting; the second axis of each array is for the two curves."""
+    """A row a meeting; the second axis of each array is for the two curves.
+
+    If the curves are `crowded`, adding a sample to one may disturb how its chords lie to another's.
+    """
 
     lanes: Ints
     marks: Floats
     points: Floats
+    crowded: bool
 
 
 def including(bundle: Bundle, places: Places) -> Bundle:
@@ -86,10 +91,11 @@ def _on_curves(bundle: Bundle, drawn: Segments, samples: Ints, near: Ints) -> tu
 
 @dataclass(frozen=True)
 class _Pairs:
-    """Segments that cross, and near-parallel ones that their chords do not keep apart; rows of two."""
+    """Rows of two segments that cross; that are near-parallel and not kept apart by their chords; or are one."""
 
     crossing: Ints
     tangled: Ints
+    shared: Ints
 
 
 def _classified(drawn: Segments, first: Ints, second: Ints) -> _Pairs:
@@ -102,6 +108,7 @@ def _classified(drawn: Segments, first: Ints, second: Ints) -> _Pairs:
     fractions = np.column_stack([cross(offsets, others), cross(offsets, chords)]) / sine[:, None]
     slack = RESOLUTION / np.column_stack([own, other])
     crossing = ~parallel & (np.abs(fractions - 0.5) <= 0.5 + slack).all(axis=1)
+    crossing &= drawn.first[second] > drawn.first[first] + 1
 
     near, far = dots(offsets, chords) / own, dots(offsets + others, chords) / own
     low, high = np.maximum(np.minimum(near, far), 0), np.minimum(np.maximum(near, far), own)
@@ -111,29 +118,37 @@ def _classified(drawn: Segments, first: Ints, second: Ints) -> _Pairs:
     same &= np.maximum(*np.abs(gaps)) < RESOLUTION
     tangled = parallel & close & ~same & (high - low > 2 * RESOLUTION)
     pairs = np.column_stack([first, second])
-    return _Pairs(pairs[crossing], pairs[tangled])
+    return _Pairs(pairs[crossing], pairs[tangled], pairs[same])
+
+
+def _too_many(what: str) -> UnsupportedError:
+    return UnsupportedError(
+        f"The curves in this window {what}. Narrow the ranges, or shrink the domain or the delays."
+    )
 
 
 def _pairs(drawn: Segments) -> _Pairs:
-    crossing, tangled = [np.zeros((0, 2), np.intp)], [np.zeros((0, 2), np.intp)]
-    for start in range(0, len(drawn), 2000):
-        first, second = drawn.tree.query(drawn.tree.geometries[start : start + 2000])
-        first += start
+    boxes, found = drawn.tree.geometries, []
+    sample = boxes[:: len(boxes) // 64 + 1]
+    neighbours_each = drawn.tree.query(sample).shape[1] // len(sample) + 1
+    if neighbours_each * len(drawn) > _MOST_COMPARISONS:
+        raise _too_many(
+            f"lie so densely that over {_MOST_COMPARISONS:,} pairs of segments are close, which is the limit"
+        )
+    for part in batches(len(drawn), 4 * neighbours_each):
+        first, second = drawn.tree.query(boxes[part])
+        first += part.start
+        first, second = first[first < second], second[first < second]
         # Neighbours on a curve meet at their common sample, and matter only where the curve doubles back.
         neighbours = drawn.first[second] == drawn.first[first] + 1
-        wanted = (first < second) & ~(neighbours & (dots(drawn.chords[first], drawn.chords[second]) > 0))
-        found = _classified(drawn, first[wanted], second[wanted])
-        crossing.append(found.crossing[np.diff(drawn.first[found.crossing])[:, 0] > 1])
-        tangled.append(found.tangled)
-        if sum(map(len, crossing)) > MAX_CONTACTS or sum(map(len, tangled)) > _MOST_PARALLEL_PAIRS:
-            raise UnsupportedError(
-                f"The curves in this window meet more than {MAX_CONTACTS:,} times, which is the limit. "
-                "Narrow the ranges, or shrink the domain or the delays."
-            )
-    return _Pairs(np.vstack(crossing), np.vstack(tangled))
+        wanted = ~neighbours | (dots(drawn.chords[first], drawn.chords[second]) < 0)
+        found.append(_classified(drawn, first[wanted], second[wanted]))
+        if sum(len(pairs.crossing) + len(pairs.tangled) // 30 for pairs in found) > MAX_CONTACTS:
+            raise _too_many(f"meet more than {MAX_CONTACTS:,} times, which is the limit")
+    return _Pairs(*map(np.vstack, zip(*(vars(pairs).values() for pairs in found), strict=True)))
 
 
-def _untangled(bundle: Bundle) -> tuple[Bundle, Segments, _Pairs]:
+def untangled(bundle: Bundle) -> tuple[Bundle, Segments, _Pairs]:
     """Coincident curves come to share their samples; others are refined until their chords lie apart."""
     drawn = Segments.of(bundle)
     pairs = _pairs(drawn)
@@ -239,8 +254,8 @@ def _distinct(bundle: Bundle, places: Places) -> Places:
 
 def joined(bundle: Bundle, tip_marks: Floats) -> tuple[Bundle, Contacts]:
     """The bundle with a sample on both curves wherever two meet, and those meetings."""
-    bundle, drawn, pairs = _untangled(bundle)
-    both = np.vstack([pairs.crossing, pairs.tangled])
+    bundle, drawn, pairs = untangled(bundle)
+    both = np.vstack([pairs.crossing, pairs.tangled, pairs.shared])
     starts, chords = drawn.starts[both], drawn.chords[both]
     fractions = _meeting_moves(starts, chords)
     tangled = slice(len(pairs.crossing), None)
@@ -259,5 +274,6 @@ def joined(bundle: Bundle, tip_marks: Floats) -> tuple[Bundle, Contacts]:
         bundle.lanes[places.segments].reshape(-1, 2),
         marks.reshape(-1, 2),
         places.points.reshape(-1, 2, places.points.shape[1]),
+        crowded=len(pairs.shared) > 0,
     )
     return including(bundle, places), contacts

@@ -7,9 +7,9 @@ import numpy as np
 from continuation.arclength.equations import Ints
 from continuation.arclength.events import sign_changes, zeros_between
 from continuation.arclength.sampling import Bundle
-from continuation.diagram.contacts import Places
+from continuation.diagram.contacts import Places, including
+from continuation.diagram.junctions import Junction
 from continuation.diagram.lanes import Lanes
-from continuation.diagram.layout import Junction, Layout
 from continuation.linear.critical import Critical, Roots
 from continuation.model.kernel import Floats
 from continuation.normal_forms.cubic import cubic_coefficients
@@ -20,12 +20,10 @@ _BESIDE = 1e-4
 
 @dataclass(frozen=True)
 class Criticality:
-    """The cubic coefficient at ascending `marks`; and its zeros, as junctions and as places to add."""
+    """The cubic coefficient at ascending `marks` of a bundle."""
 
     marks: Floats
     values: Floats
-    junctions: list[Junction]
-    places: Places
 
     def between(self, first: float, last: float) -> str | None:
         """The criticality of the arc between two marks, which holds no zero and no pole."""
@@ -33,15 +31,9 @@ class Criticality:
         if not len(values):
             return None
         balance = np.sign(values).sum()
-        return (
-            "supercritical"
-            if balance < 0
-            else "subcritical"
-            if balance > 0
-            else None
-            if values.any()
-            else "degenerate"
-        )
+        if balance:
+            return "supercritical" if balance < 0 else "subcritical"
+        return None if values.any() else "degenerate"
 
 
 def coefficients(critical: Critical, points: Floats, roots: Roots) -> Floats:
@@ -75,15 +67,16 @@ def _around(bundle: Bundle, samples: Ints) -> Bundle:
     return bundle.with_samples(segments, fractions, found.points, found.tangents)
 
 
-def criticality_along(layout: Layout) -> Criticality:
-    lanes, critical = layout.lanes, layout.lanes.critical
-    resonant = [
-        mark for junction in layout.junctions if _may_resonate(junction, lanes) for mark in junction.marks
-    ]
-    poles = layout.bundle.nearest_samples(np.array(resonant))
-    bundle = _around(layout.bundle, poles)
+def with_criticality(
+    drawn: Bundle, lanes: Lanes, known: list[Junction]
+) -> tuple[Bundle, Criticality, list[Junction]]:
+    """The bundle with a sample wherever criticality changes, the criticality, and those points."""
+    critical = lanes.critical
+    resonant = [mark for junction in known if _may_resonate(junction, lanes) for mark in junction.marks]
+    poles = drawn.nearest_samples(np.array(resonant))
+    bundle = _around(drawn, poles)
     values = coefficients(critical, bundle.points, lanes.roots[bundle.lanes])
-    values[bundle.nearest_samples(layout.bundle.marks[poles])] = np.nan
+    values[bundle.nearest_samples(drawn.marks[poles])] = np.nan
 
     changes = sign_changes(bundle, values)
     zeros = zeros_between(
@@ -102,15 +95,15 @@ def criticality_along(layout: Layout) -> Criticality:
         )
         for lane, point, mark in zip(owners, zeros.points, marks, strict=True)
     ]
-    old = layout.bundle.marks
+    old = drawn.marks
     segments = np.searchsorted(old, np.nextafter(marks, np.where(zeros.fractions < 0.5, np.inf, -np.inf))) - 1
     places = Places(
         segments, (marks - old[segments]) / (old[segments + 1] - old[segments]), zeros.points, zeros.tangents
     )
 
     # An arc between two zeros, or a zero and a node, may hold no sample: the signs beside a zero serve it.
-    known = np.isfinite(values)
-    every = np.concatenate([bundle.marks[known], marks - 1e-12, marks + 1e-12])
+    finite = np.isfinite(values)
+    every = np.concatenate([bundle.marks[finite], marks - 1e-12, marks + 1e-12])
     order = np.argsort(every)
-    signs = np.concatenate([values[known], values[zeros.segments], values[zeros.segments + 1]])
-    return Criticality(every[order], signs[order], junctions, places)
+    signs = np.concatenate([values[finite], values[zeros.segments], values[zeros.segments + 1]])
+    return including(drawn, places), Criticality(every[order], signs[order]), junctions

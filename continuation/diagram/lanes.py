@@ -11,13 +11,9 @@ from continuation.linear.family import Family
 from continuation.model.kernel import Floats
 
 
-def branch_point_equations(family: Family, points: Floats) -> tuple[Floats, Floats]:
-    """Where two sheets of equilibria cross: one equation more than there are variables.
-
-    The fold system is singular all along such a curve. After reduction to the kernel of DF, one scalar
-    equation remains, with a saddle there; its gradient along the saddle's two axes gives regular equations.
-    """
-    points, size = points[:, : family.width], family.model.system.size
+def _expansion(family: Family, points: Floats) -> tuple[Floats, Floats, Floats]:
+    """F, DF and D2F in scaled unknowns, each row of a size that does not vanish at a branch point."""
+    points = points[:, : family.width]
     scales = family.scales(points)
     residuals, jacobians = family.equations(points)
     hessians = central_differences(lambda stacked: family.equations(stacked)[1], points, 1e-5 * scales)
@@ -27,13 +23,24 @@ def branch_point_equations(family: Family, points: Floats) -> tuple[Floats, Floa
     )
     sizes = lengths(jacobians) + lengths(lengths(hessians))
     broken = ~np.isfinite(sizes.sum(axis=1)) | ~sizes.all(axis=1)
-    residuals, jacobians, hessians = (
-        residuals / sizes,
-        jacobians / sizes[..., None],
-        hessians / sizes[..., None, None],
-    )
-    jacobians[broken] = hessians[broken] = 0
+    sizes[broken], residuals[broken], jacobians[broken], hessians[broken] = 1, np.nan, 0, 0
+    return residuals / sizes, jacobians / sizes[..., None], hessians / sizes[..., None, None]
 
+
+def loses_rank(family: Family, points: Floats, *, held: bool = False) -> Flags:
+    """Whether [F_u F_p] is singular, as at a branch point; or F_u alone, if the parameters are `held`."""
+    jacobians = _expansion(family, points)[1][:, :, family.dimension * held :]
+    return np.linalg.svd(jacobians, compute_uv=False)[:, -1] < 1e-7
+
+
+def branch_point_equations(family: Family, points: Floats) -> tuple[Floats, Floats]:
+    """Where two sheets of equilibria cross: one equation more than there are variables.
+
+    The fold system is singular all along such a curve. After reduction to the kernel of DF, one scalar
+    equation remains, with a saddle there; its gradient along the saddle's two axes gives regular equations.
+    """
+    residuals, jacobians, hessians = _expansion(family, points)
+    size, scales = family.model.system.size, family.scales(points)
     left, _, right = np.linalg.svd(jacobians)
     regular, null, kernel = left[:, :, :-1].swapaxes(1, 2), left[:, :, -1], right[:, size - 1 :]
     curvature = np.einsum("ci,cikl->ckl", null, hessians)
@@ -44,7 +51,7 @@ def branch_point_equations(family: Family, points: Floats) -> tuple[Floats, Floa
     rows = np.hstack(
         [np.einsum("cri,ci->cr", regular, residuals), np.einsum("ci,cik,crk->cr", null, jacobians, axes)]
     )
-    rows[broken] = np.nan
+    rows[np.isnan(residuals).any(axis=1)] = np.nan
     return rows, np.concatenate([regular @ jacobians, axes @ curvature], axis=1) / scales[:, None]
 
 

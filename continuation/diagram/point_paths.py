@@ -8,7 +8,7 @@ from continuation.arclength import Settings, Stop, follow
 from continuation.arclength.corrector import equilibrated
 from continuation.arclength.equations import Ints, central_differences
 from continuation.diagram.criticality import coefficients
-from continuation.diagram.lanes import branch_point_equations
+from continuation.diagram.lanes import loses_rank
 from continuation.diagram.restart import lanes_at
 from continuation.diagram.results import Point
 from continuation.errors import InputError, UnsupportedError
@@ -80,9 +80,7 @@ class _PointEquations:
 
     def __init__(self, point: Point, family: Family, base: Floats) -> None:
         self.kind, self.family = point.kind, family
-        crossed = not family.fixed and bool(
-            np.abs(branch_point_equations(family, base[None])[0]).max() < 1e-6
-        )
+        crossed = not family.fixed and bool(loses_rank(family, base[None])[0])
         zero = "branch-point" if crossed else "fold"
         kinds = [
             "hopf" if omega or point.kind == "bogdanov-takens" else "turing" if wavenumber else zero
@@ -192,7 +190,7 @@ def _triple_points(
 
 
 def _stop(equations: _PointEquations, stop: Stop, end: Floats) -> str:
-    if stop is not Stop.EDGE or end[2] in (0, 1):
+    if stop is not Stop.EDGE or not 1e-9 < end[2] < 1 - 1e-9:
         return stop.value
     hopf = equations.omega_columns[~equations.lanes.roots.steady]
     return "bogdanov-takens" if (end[hopf] < 1e-5 * equations.scale[hopf]).any() else "out-of-range"

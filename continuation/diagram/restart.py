@@ -29,7 +29,9 @@ def lanes_at(
 ) -> Lanes:
     """A lane for each critical root; `bases` are points of the family near them."""
     sites = family.sites(bases)
-    modes = modes_up_to(sites, np.full(len(sites), 1.1 * max(wavenumbers) ** 2 + 1e-300))
+    modes = modes_up_to(
+        sites, np.full(len(sites), 1.1 * max(wavenumbers) ** 2 + 1e-300), moving=not family.fixed
+    )
     roots = Roots(rows_of(modes, labels, wavenumbers), np.array(kinds) != "hopf")
     crossed = (np.array(kinds) == "branch-point") & (not family.fixed)
     return Lanes(Critical(family, modes, sites), roots, crossed)

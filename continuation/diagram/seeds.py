@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength import Curve
-from continuation.arclength.corrector import equilibrated, lengths
+from continuation.arclength.corrector import equilibrated
 from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.events import sign_changes
 from continuation.arclength.sampling import Bundle
-from continuation.diagram.lanes import Lanes
+from continuation.diagram.lanes import Lanes, loses_rank
 from continuation.diagram.surface import Surface
 from continuation.linear.census import Census
 from continuation.linear.conditions import VALUE
 from continuation.linear.critical import Critical, Roots
+from continuation.linear.family import INSET
 from continuation.linear.newton import nearest_solutions
 from continuation.model.kernel import Floats
 
@@ -106,10 +107,8 @@ def solve_guesses(guesses: Seeds, cell: float) -> tuple[Seeds, Seeds]:
     solved = nearest_solutions(lanes, guesses.points, scales, reach)
     points = solved.points
     found = solved.found & (np.abs(points[:, :2] - 0.5) <= 0.5 + 1e-11).all(axis=1)
-    found &= lanes.roots.steady | (points[:, critical.omega] > 1e-4 * scales[:, critical.omega])
+    found &= critical.admissible(points[:, critical.omega :], own, lanes.roots)
     points[lanes.roots.steady, critical.omega] = 0
-    if critical.banded:
-        found &= ~critical.modes.band[lanes.roots.modes] | (points[:, -1] > 1e-3 * critical.mu_floor)
     seeds = Seeds(points, lanes)
     return seeds[found & ~solved.singular], seeds[found & solved.singular & ~lanes.singular]
 
@@ -119,15 +118,22 @@ def on_surface(seeds: Seeds, surface: Surface) -> Flags:
     family, lanes = surface.family, seeds.lanes
     if family.fixed or not len(seeds):
         return np.ones(len(seeds), bool)
-    points = seeds.points[:, : family.width].copy()
-    folds = lanes.singular & ~lanes.crossed
-    if folds.any():
-        # A fold cannot be told from the sheets over it, so ask about a regular point just beside it.
-        scales = family.scales(points[folds])
-        jacobians = equilibrated(*family.equations(points[folds]), scales)[1]
-        null = np.linalg.svd(jacobians[:, :, 2:])[2][:, -1]
-        points[folds, 2:] += 3e-3 * null * scales[:, 2:]
-        points[folds] = nearest_solutions(family.equations, points[folds], scales, np.ones(1)).points
-    held = surface.holds(points) | lanes.crossed
-    # A fold's neighbour may fall outside the window, and so may be beyond judging.
-    return held | (folds & (lengths(points[:, :2] - np.clip(points[:, :2], 0, 1)) > 0))
+    points = seeds.points[:, : family.width]
+    folds = np.flatnonzero(lanes.singular & ~lanes.crossed)
+    folds = folds[~loses_rank(family, points[folds])]
+    # Where a rate vanishes on an edge, every state there is an equilibrium: a sheet that is not ours.
+    regular = ~lanes.singular
+    on_edge = regular & (np.abs(points[:, :2] - 0.5) > 0.5 - INSET).any(axis=1)
+    regular[on_edge] = ~loses_rank(family, points[on_edge], held=True)
+
+    # A fold cannot be told from the sheets that meet at it, so ask about a regular point on each of them.
+    scales = family.scales(points[folds])
+    jacobians = equilibrated(*family.equations(points[folds]), scales)[1]
+    shifts = np.zeros_like(scales)
+    shifts[:, 2:] = 5e-3 * np.linalg.svd(jacobians[:, :, 2:])[2][:, -1] * scales[:, 2:]
+    beside = np.vstack([points[folds] + shifts, points[folds] - shifts])
+    beside = nearest_solutions(family.equations, beside, np.tile(scales, (2, 1)), np.ones(1)).points
+
+    held, verdict = surface.holds(np.vstack([beside, points[regular]])), lanes.crossed.copy()
+    verdict[folds], verdict[regular] = held[: len(beside)].reshape(2, -1).all(axis=0), held[len(beside) :]
+    return verdict

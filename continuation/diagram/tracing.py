@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from continuation.arclength import Stop
-from continuation.diagram.assembly import build_network, build_regions
 from continuation.diagram.audit import Probes, count_and_seed
 from continuation.diagram.branches import Discovery, check_branch_count
-from continuation.diagram.criticality import criticality_along
 from continuation.diagram.faces import Faces, find_faces
 from continuation.diagram.layout import Layout, curve_ends, lay_out
+from continuation.diagram.network import build_network
+from continuation.diagram.regions import build_regions
 from continuation.diagram.results import Audit, Diagram
 from continuation.diagram.seeds import guesses_at_branch_points
 from continuation.diagram.surface import MAX_SHEETS, Surface
@@ -38,11 +38,8 @@ class _Tracer:
         self.window, self.cell = surface.family.window, 1 / (grid - 1)
         self.coverage, resolved = cover_surface(surface)
         self.zones: list[Zone] = []
-        forbidden = None
         if self.coverage.cause:
             self.zones.append(Zone(beyond_cutoff(surface, self.coverage, resolved), self.coverage.cause))
-            forbidden = self.zones[0].shape.buffer(-0.01)
-            shapely.prepare(forbidden)
 
         usable = (
             surface.vertices[resolved[surface.nodes]] if resolved[surface.nodes].any() else surface.vertices
@@ -50,14 +47,14 @@ class _Tracer:
         self.typical = usable[(scattered_places(5, 1)[:, 0] * len(usable)).astype(np.intp)]
         self.typical = self.typical[np.argsort(np.abs(self.typical[:, :2] - 0.5).max(axis=1))]
         self.critical = Critical(surface.family, self.coverage.modes, surface.family.sites(self.typical))
-        self.discovery = Discovery(self.critical, surface, forbidden)
+        self.discovery = Discovery(self.critical, surface, self.zones[0].shape if self.zones else None)
         self.probes = Probes(self.critical, surface)
         self.probes.add_grid(resolved, self.discovery)
         unknown = resolved & ~self.probes.known
         if unknown.any():
             self.zones.append(Zone(around(surface.places[unknown], 1.7 * self.cell), TOO_LONG_A_DELAY))
         counts = self.probes.counts[self.probes.known[self.probes.sheets]]
-        check_branch_count(int(np.ptp(counts, axis=0).sum()) // 2 if len(counts) else 0)
+        check_branch_count(int(((np.ptp(counts, axis=0) + 1) // 2).sum()) if len(counts) else 0)
         count_and_seed(self.critical, surface.steep, self.discovery)
         self.discovery.consider(guesses_at_branch_points(self.critical, surface))
 
@@ -70,13 +67,13 @@ class _Tracer:
             )
         return faces, self.probes.add_linked(faces.places[[cause is None for cause in faces.causes]])
 
-    def _audit(self) -> tuple[Layout, Faces, np.ndarray, int]:
+    def _audit(self, with_normal_forms: bool) -> tuple[Layout, Faces, np.ndarray, int]:
         discovery, probes = self.discovery, self.probes
         discovery.grow()
         grown = True
         for splits in range(_SPLITS + 1):
             if grown:
-                layout = lay_out(discovery.lanes, discovery.curves)
+                layout = lay_out(discovery.lanes, discovery.curves, with_normal_forms)
                 faces, indices = self._probe_faces(layout)
             wrong = probes.mismatches(layout)
             if not wrong.any() or splits == _SPLITS:
@@ -132,12 +129,11 @@ class _Tracer:
         ]
 
     def diagram(self, model: Model, criticality: bool) -> Diagram:
-        layout, faces, indices, mismatches = self._audit()
+        layout, faces, indices, mismatches = self._audit(criticality and has_normal_forms(model))
         marginal = lasting_contacts(self.critical, self.typical[:2])
         regions = build_regions(self.window, self.critical.modes, faces, self.probes, indices, bool(marginal))
-        wanted = criticality and has_normal_forms(model) and bool(layout.stops)
         stable = faces.polygons[[region.stable for region in regions]]
-        network = build_network(layout, stable, criticality_along(layout) if wanted else None)
+        network = build_network(layout, stable)
 
         gaps = [zone.warning(self.window) for zone in self.zones] + self._unfinished(layout, faces) + marginal
         stray = Counter(region.unresolved for region in regions if region.unresolved)

@@ -14,6 +14,7 @@ from continuation.linear.window import Window
 from continuation.model.kernel import Floats
 
 WINDOW = shapely.box(0, 0, 1, 1)
+_MARGIN = 2e-3
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ def cover_surface(surface: Surface) -> tuple[Coverage, Flags]:
     edge = vertices.copy()
     edge[:, :2] = on_frame(edge[:, :2])
     moved = (edge != vertices).any(axis=1)
-    coverage = cover(surface.family.sites(np.vstack([vertices, edge[moved]])))
+    coverage = cover(
+        surface.family.sites(np.vstack([vertices, edge[moved]])), moving=not surface.family.fixed
+    )
     nodes = np.concatenate([surface.nodes, surface.nodes[moved]])
     return coverage, np.bincount(nodes, ~coverage.resolved, len(surface.places)) == 0
 
@@ -72,7 +75,12 @@ def beyond_cutoff(surface: Surface, coverage: Coverage, resolved: Flags) -> shap
     outlines = shapely.multipoints(
         np.vstack([places[cells.ravel()[corners]], good])[order], indices=owners[order]
     )
-    return shapely.union_all(shapely.convex_hull(outlines))
+    # The border is straight within each cell, so leave a margin for its true curvature.
+    return (
+        shapely.union_all(shapely.convex_hull(outlines))
+        .buffer(_MARGIN, join_style="mitre")
+        .intersection(WINDOW)
+    )
 
 
 def around(places: Floats, cell: float) -> shapely.Geometry:

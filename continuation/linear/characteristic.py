@@ -171,8 +171,11 @@ class Sites:
                 dense[:, lag] *= ~instant
         return dense
 
-    def matrices(self, sites: Ints, eigenvalues: Floats, constant: Flags | bool = False) -> Matrices:
-        *lower, terms = self.polynomials(sites, constant)
+    def matrices(
+        self, sites: Ints, eigenvalues: Floats, constant: Flags | bool = False, moduli: bool = False
+    ) -> Matrices:
+        polynomials = self.polynomials(sites, constant)
+        *lower, terms = np.abs(polynomials) if moduli else polynomials
         for coefficient in reversed(lower):
             terms = terms * eigenvalues + coefficient
         return Matrices(terms, self.lags[:, sites])

@@ -79,6 +79,12 @@ class Critical:
             else self.modes.eigenvalues(roots.modes, self.family.lengths(points).T)
         )
 
+    def admissible(self, solved: Floats, guesses: Floats, roots: Roots) -> Flags:
+        """For rows of a root's own unknowns: a Hopf has kept a frequency and a real mode, a wave its number."""
+        oscillating = (solved[:, 0] > 1e-4 * guesses[:, 0]) & (self.modes.multiplicities[roots.modes] > 0)
+        waving = ~self.modes.band[roots.modes] | (solved[:, -1] > 1e-3 * self.mu_floor)
+        return (roots.steady | oscillating) & waving
+
     def block(self, points: Floats, roots: Roots) -> Floats:
         """The conditions, with derivatives by unit coordinates; see `conditions`."""
         family = self.family

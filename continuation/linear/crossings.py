@@ -88,7 +88,7 @@ class PathSearch:
         bases = self._bases(np.concatenate([probes, [0, path.length]]))
         bases[-2:] = path.curve.points[[0, -1], : family.width]
         sites = family.sites(bases)
-        self.coverage: Coverage = cover(sites)
+        self.coverage: Coverage = cover(sites, moving=not family.fixed)
         self.critical = Critical(
             family, self.coverage.modes, sites.take(np.roll(np.arange(1, count + 1), count // 2))
         )
@@ -145,9 +145,9 @@ class PathSearch:
         scales[:, 0] = 1
         reach = np.array([2 * self._spacing, 1.0, 1.0][: guesses.shape[1]])
         solved = nearest_solutions(equations, guesses, scales, reach)
-        distances, omegas = solved.points[:, :2].T
+        distances = solved.points[:, 0]
         kept = solved.found & (np.abs(distances - self._path.length / 2) <= self._path.length / 2 + 1e-11)
-        kept &= roots.steady | (omegas > 1e-6 * scales[:, 1])
+        kept &= critical.admissible(solved.points[:, 1:], guesses[:, 1:], roots)
         solved.points[roots.steady, 1] = 0
         unknowns, roots = solved.points[kept], roots[kept]
         if self._own_roots is None:
@@ -192,7 +192,11 @@ class PathSearch:
         before, after = (np.where(np.isnan(own), -other, own) > 0 for own, other in (sides, sides[::-1]))
         points = self._points(unknowns)
         return Contacts(
-            distances, points, roots, after.astype(np.intp) - before, critical.orders(points, roots)
+            distances,
+            points,
+            roots,
+            (after.astype(np.intp) - before) * (critical.modes.multiplicities[roots.modes] > 0),
+            critical.orders(points, roots),
         )
 
     def _audit(self) -> Flags:
@@ -202,7 +206,7 @@ class PathSearch:
         np.add.at(predicted, (gaps, contacts.roots.modes), contacts.jumps)
         wrong = (np.diff(self.counts, axis=0) != predicted[1:-1])[:, ~modes.band].any(axis=1)
         # A band widens past sampled wavenumbers with no bifurcation; only its birth or death is one.
-        banded = self.counts[:, modes.band].any(axis=1)
+        banded = self.counts[:, modes.offsets > 0].any(axis=1)
         wrong |= (banded[1:] != banded[:-1]) & ~np.isin(np.arange(1, len(banded)), gaps)
         return wrong & self.trusted[1:] & self.trusted[:-1]
 

@@ -19,7 +19,7 @@ MAX_MODES = 30_000
 
 # Multiples of the lowest eigenvalue. The bound holds between rungs too; the last is at mode 2^33.
 _RUNGS = 2.0 ** np.array([*range(16), *range(16, 32, 2), 34, 42, 50, 58, 66])
-# Where the bound fails, roots are counted at these multiples instead.
+# Where the bound fails, roots are counted where transport has grown by these factors. Rounding sets the last.
 _SAMPLES = 2.0 ** np.arange(0, 32.5, 0.5)
 # Where curves accumulate without end, at least this many modes are still examined.
 _MODES_WHEN_ENDLESS = 40
@@ -110,12 +110,13 @@ def _sampled(sites: Sites, lowest: Floats) -> tuple[Floats, Flags]:
         found = count_cases(sites, cases, eigenvalues, np.zeros(len(cases), bool))
         return found.counts.reshape(len(multiples), len(which))
 
+    samples = _SAMPLES ** (1 / max(sites.degree, 1))
     top = np.ones(len(sites), np.intp)
     hopeful = np.flatnonzero(~_memory_outweighs(sites))
-    top[hopeful] = counts(hopeful, _SAMPLES[-1:])[0]
+    top[hopeful] = counts(hopeful, samples[-1:])[0]
     calm = np.flatnonzero(top == 0)
     cutoffs = np.full(len(sites), np.inf)
-    cutoffs[calm] = 2 * _past_last_failure(counts(calm, _SAMPLES) == 0, _SAMPLES[:, None] * lowest[calm])
+    cutoffs[calm] = 2 * _past_last_failure(counts(calm, samples) == 0, samples[:, None] * lowest[calm])
     return cutoffs, (top != 0) & (top != UNKNOWN)
 
 
@@ -159,7 +160,7 @@ def _cause(sites: Sites, endless: Flags, limit: int) -> str:
 
 
 @np.errstate(all="ignore")
-def cover(sites: Sites, limit: int = MAX_MODES) -> Coverage:
+def cover(sites: Sites, limit: int = MAX_MODES, moving: bool = False) -> Coverage:
     """Choose the modes to examine at `sites`, of which at least one is finite."""
     finite = sites.finite
     if sites.model.domain.kind == "none":
@@ -179,9 +180,13 @@ def cover(sites: Sites, limit: int = MAX_MODES) -> Coverage:
     ceilings = eigenvalue_of_rank(sites, rank)
     resolved = ~finite | (cutoffs <= ceilings)
     reach = np.minimum(cutoffs, ceilings)[finite]
-    modes = modes_up_to(sites.take(finite), reach)
+    modes = modes_up_to(sites.take(finite), reach, moving)
     method = "none" if not resolved.all() else "sampled" if sampled.any() else "bound"
-    cutoff = Cutoff(float(np.sqrt(reach.max())), sum(map(len, modes.labels)), method)
+    cutoff = Cutoff(
+        float(np.sqrt(reach.max())),
+        len(modes.named(modes.multiplicities > 0)) if not modes.band.any() else len(modes),
+        method,
+    )
     return Coverage(
         modes, resolved, endless, cutoff, None if resolved.all() else _cause(sites, endless, limit), rank
     )

@@ -135,8 +135,12 @@ def _line(sites: Sites, reach: float) -> Modes:
     )
 
 
-def modes_up_to(sites: Sites, eigenvalues: Floats) -> Modes:
-    """Every mode whose eigenvalue is at most `eigenvalues` at some site."""
+def modes_up_to(sites: Sites, eigenvalues: Floats, moving: bool = False) -> Modes:
+    """Every mode whose eigenvalue is at most `eigenvalues` at some site.
+
+    A Dirichlet domain has no constant mode, yet a `moving` equilibrium still folds where that mode's matrix
+    is singular. It then gets a row of multiplicity 0, which has folds and branch points but counts no root.
+    """
     domain = sites.model.domain
     if domain.kind == "unbounded":
         return _line(sites, float(eigenvalues.max()))
@@ -148,6 +152,9 @@ def modes_up_to(sites: Sites, eigenvalues: Floats) -> Modes:
         found = _rectangle(domain.boundary, reach)
     elif domain.kind == "disk":
         found = _disk(domain.boundary, reach[0])
+
+    if moving and domain.boundary == "dirichlet":
+        found.insert(0, (0 if domain.kind == "interval" else (0, 0), (0.0,) * len(reach), 0))
 
     # Modes are one row only if they share their eigenvalue wherever the lengths go.
     ratios = sites.lengths[:1] / sites.lengths

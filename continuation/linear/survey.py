@@ -49,11 +49,14 @@ def count_cases(
     for part in batches(len(which), 4 * sites.numbers_each):
         matrices = sites.matrices(which[part], eigenvalues[part], constant[part])
         rates = sites.rates[which[part]]
-        if not rates.all():
-            rates = np.where(rates > 0, rates, matrices.rates())
-        widths = np.maximum(np.abs(margins[part]), _NEUTRAL_ROUNDING * (neutral[part] > 0))
+        widths = np.abs(margins[part]) * rates
+        if neutral.any() or not rates.all():
+            # Terms may cancel in the matrix itself, so its rounding is judged by their moduli.
+            sizes = sites.matrices(which[part], eigenvalues[part], constant[part], moduli=True).rates()
+            widths = np.where(rates > 0, widths, np.abs(margins[part]) * sizes)
+            widths = np.maximum(widths, (neutral[part] > 0) * (_NEUTRAL_ROUNDING * rates + 1e-14 * sizes))
         # A matrix of zeros has no rate, and any shift serves.
-        shifts = np.copysign(widths, margins[part]) * np.where(rates > 0, rates, 1e-100)
+        shifts = np.copysign(widths + 1e-150, margins[part])
         found = count_roots(matrices.shifted(shifts), sample_limit)
         counts = np.where(found.counts > 0, found.counts - neutral[part] * (shifts < 0), found.counts)
         parts.append((counts, found.cases + part.start, found.frequencies))
@@ -75,5 +78,5 @@ def survey(
         np.broadcast_to(margin, len(sites))[which],
         sample_limit,
     )
-    counts = found.counts.reshape(len(sites), len(modes))
+    counts = found.counts.reshape(len(sites), len(modes)) * (modes.multiplicities > 0)
     return Survey(counts, which[found.cases], rows[found.cases], found.frequencies)

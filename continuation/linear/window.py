@@ -111,6 +111,9 @@ class Window:
             ]
         )
 
+    def values(self, places: Floats) -> Floats:
+        return np.column_stack([axis.value(unit) for axis, unit in zip(self.axes, places.T, strict=True)])
+
     def parameters(self, place: Floats) -> dict[str, float]:
         return {axis.name: float(axis.value(unit)) for axis, unit in zip(self.axes, place, strict=True)}
 

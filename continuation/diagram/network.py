@@ -1,4 +1,4 @@
-"""From the engine's arrays to the branches, points, arcs and regions of a result."""
+"""From a layout to the branches, arcs, points and first curve of a result."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,60 +10,12 @@ import shapely
 
 from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
-from continuation.diagram.audit import Probes
-from continuation.diagram.contacts import including
-from continuation.diagram.criticality import Criticality
-from continuation.diagram.faces import Faces, drawn_places
+from continuation.diagram.faces import drawn_places
 from continuation.diagram.layout import Layout, curve_ends
 from continuation.diagram.planar import RESOLUTION
-from continuation.diagram.results import Arc, Branch, Point, Region
-from continuation.linear.modes import Modes, mode_order
-from continuation.linear.survey import TOO_LONG_A_DELAY
-from continuation.linear.window import Window
+from continuation.diagram.results import Arc, Branch, Point
+from continuation.linear.modes import mode_order
 from continuation.model.kernel import Floats
-
-
-def _values(window: Window, places: Floats) -> Floats:
-    return np.column_stack([axis.value(unit) for axis, unit in zip(window.axes, places.T, strict=True)])
-
-
-def build_regions(
-    window: Window, modes: Modes, faces: Faces, probes: Probes, indices: Ints, marginal: bool
-) -> list[Region]:
-    """`indices` gives the probe of each face outside the zones. A `marginal` equilibrium is never stable."""
-    rings, owners = shapely.get_rings(faces.polygons, return_index=True)
-    corners, ring_of = shapely.get_coordinates(rings, return_index=True)
-    outlines = np.split(_values(window, corners), np.flatnonzero(np.diff(ring_of)) + 1)
-    limits = np.searchsorted(owners, np.arange(len(faces.places) + 1)).tolist()
-    remaining, regions = iter(indices.tolist()), []
-    for face, (cause, (x, y)) in enumerate(
-        zip(faces.causes, _values(window, faces.places).tolist(), strict=True)
-    ):
-        sheets = []
-        if cause is None:
-            probe = next(remaining)
-            cause = None if probes.known[probe] else TOO_LONG_A_DELAY
-            sheets = (
-                []
-                if cause
-                else sorted(
-                    ((modes.total(row), row) for row in probes.counts_at(probe)), key=lambda pair: pair[0]
-                )
-            )
-        regions.append(
-            Region(
-                stable=bool(sheets) and sheets[0][0] == 0 and not marginal,
-                unstable_count=sheets[0][0] if sheets else None,
-                unstable_counts=tuple(total for total, _ in sheets),
-                unstable_modes=modes.named(sheets[0][1] > 0) if sheets else (),
-                unresolved=cause,
-                outline=outlines[limits[face]],
-                holes=tuple(outlines[limits[face] + 1 : limits[face + 1]]),
-                x=x,
-                y=y,
-            )
-        )
-    return regions
 
 
 @dataclass(frozen=True)
@@ -75,34 +27,36 @@ class Network:
 
 
 class _Builder:
-    def __init__(self, layout: Layout, stable: np.ndarray, criticality: Criticality | None) -> None:
-        self.layout, self.criticality, self.critical = layout, criticality, layout.lanes.critical
-        self.window = self.critical.family.window
-        self.bundle = bundle = including(layout.bundle, criticality.places) if criticality else layout.bundle
-        junctions = layout.junctions + (criticality.junctions if criticality else [])
-        self.junctions = sorted(junctions, key=lambda junction: tuple(junction.points[0, :2].round(9)))
-        self.ends = curve_ends(bundle)
-
-        # Samples added for criticality take their sides from the segment that they were put into.
-        older = np.searchsorted(layout.bundle.marks, bundle.marks, "right") - 1
-        self.older = np.maximum(older, 0)
-        places = drawn_places(layout)
-        boundary, sides = np.zeros((2, len(places)), np.intp)
-        boundary[layout.drawn.first] = _stable_sides(places, layout.drawn.first, stable)
-        sides[layout.drawn.first] = layout.sides
-        self.boundary, self.sides = boundary[self.older], sides[self.older]
-        kept = layout.bundle.marks[self.older] == bundle.marks
-        self.places = np.where(kept[:, None], places[self.older], np.clip(bundle.points[:, :2], 0, 1))
-        self.columns = self._columns(bundle.points, bundle.lanes)
+    def __init__(self, layout: Layout, stable: np.ndarray) -> None:
+        self.layout, self.critical, self.bundle = layout, layout.lanes.critical, layout.bundle
+        self.window, self.ends, self.places = (
+            self.critical.family.window,
+            curve_ends(self.bundle),
+            drawn_places(layout),
+        )
+        self.junctions = sorted(
+            layout.junctions, key=lambda junction: junction.points[0, :2].round(9).tolist()
+        )
+        self.samples = self.bundle.nearest_samples(
+            np.array([mark for each in self.junctions for mark in each.marks])
+        )
+        self.sample_owners = np.repeat(
+            np.arange(len(self.junctions)), [len(each.marks) for each in self.junctions]
+        )
+        # By the sample that starts each segment.
+        self.boundary, self.sides = np.zeros((2, len(self.places)), np.intp)
+        self.boundary[layout.drawn.first] = _stable_sides(self.places, layout.drawn.first, stable)
+        self.sides[layout.drawn.first] = layout.sides
+        self.columns = self._columns(self.bundle.points, self.bundle.lanes)
         for end, stop in zip(self.ends.ravel(), np.ravel(layout.stops), strict=True):
             if stop == "bogdanov-takens":
                 self.columns["omega"][end] = 0
             elif stop == "edge":
-                self.columns["x"][end], self.columns["y"][end] = _values(self.window, self.places[[end]])[0]
+                self.columns["x"][end], self.columns["y"][end] = self.window.values(self.places[[end]])[0]
 
     def _columns(self, points: Floats, lanes: Ints) -> dict[str, Floats]:
         critical, roots = self.critical, self.layout.lanes.roots[lanes]
-        x, y = _values(self.window, np.clip(points[:, :2], 0, 1)).T
+        x, y = self.window.values(np.clip(points[:, :2], 0, 1)).T
         return {
             "x": x,
             "y": y,
@@ -132,7 +86,7 @@ class _Builder:
             own = {name: column[first : last + 1].copy() for name, column in self.columns.items()}
             for samples in self._pieces(lane, cuts, nodes):
                 side = self.boundary[samples[0]] or np.sign(self.sides[samples[:-1]].sum())
-                criticality = self.criticality and self.criticality.between(*self._span(samples))
+                criticality = layout.criticality.between(*self._span(samples))
                 on_boundary = bool(self.boundary[samples[0]])
                 samples = samples[::-1] if side < 0 else samples
                 ends = [tuple(self.places[sample].tolist()) for sample in samples[[0, -1]]]
@@ -169,10 +123,6 @@ class _Builder:
 
     def _point_nodes(self) -> dict[int, int]:
         """Sample -> its point. Where three curves meet, the first of their points stands for all."""
-        owners = [index for index, junction in enumerate(self.junctions) for _ in junction.marks]
-        marks = np.array([mark for junction in self.junctions for mark in junction.marks])
-        self.samples = self.bundle.nearest_samples(marks)
-        self.sample_owners = np.array(owners, np.intp)
         leaders = np.arange(len(self.junctions))
         for _ in range(2):
             at_sample = np.full(len(self.places), len(leaders))
@@ -270,6 +220,6 @@ def _head_to_tail(links: list[tuple[tuple[float, ...], tuple[float, ...], Arc]])
     return tuple(ordered)
 
 
-def build_network(layout: Layout, stable: np.ndarray, criticality: Criticality | None) -> Network:
+def build_network(layout: Layout, stable: np.ndarray) -> Network:
     """`stable` holds the polygons of the stable regions."""
-    return _Builder(layout, stable, criticality).network() if layout.stops else Network((), (), (), ())
+    return _Builder(layout, stable).network() if layout.stops else Network((), (), (), ())
