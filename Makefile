@@ -31,5 +31,5 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/with-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter core,$*),,[$*])"
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-compile -e ".$(if $(filter core,$*),,[$*])"
 	touch $@
