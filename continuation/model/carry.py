@@ -101,7 +101,7 @@ class _Walk:
         return curve
 
     def solved_near(self, point: Floats, place: float, reach: float) -> Floats | None:
-        """The equilibrium at `place` nearest to `point`, if one is within `reach`; also at singular points."""
+        """The equilibrium at `place` nearest to `point`, if one is within `reach`, singular or not."""
         steady, state = Steady(self.system, self.line.constants(place)), point[:-1]
         scales = np.maximum(self.scales, abs(state))
         starts = state[None]

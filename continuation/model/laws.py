@@ -174,7 +174,7 @@ def _holds(weights: Row, rows: dict[int, Row]) -> bool:
 def _dependencies(rows: dict[int, Row]) -> dict[int, dict[int, Expression]]:
     """Each row that is a combination of earlier ones, with the weights that cancel it; its own is 1."""
     pivots: list[tuple[Expression, Row, Row]] = []
-    found = {}
+    found: dict[int, dict[int, Expression]] = {}
     for index, original in _entangled(rows).items():
         row: Row = dict(original)
         weights: Row = {index: _number(_ONE)}

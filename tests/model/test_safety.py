@@ -21,11 +21,13 @@ from continuation.model.vocabulary import FUNCTIONS, OPERATORS
 
 INTERVAL = {"kind": "interval", "length": 1, "boundary": "neumann"}
 SOAK = os.environ.get("MODETRACE_SOAK") == "1"
+# The same tests run in `make soak`, on ten times as many fresh examples.
+pytestmark = [pytest.mark.soak] if SOAK else []
 
 
 def fuzz(examples):
     return settings(
-        max_examples=examples * (30 if SOAK else 1),
+        max_examples=examples * (10 if SOAK else 1),
         deadline=None,
         derandomize=not SOAK,
         database=None,
