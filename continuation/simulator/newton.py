@@ -10,7 +10,7 @@ MOST_ITERATIONS = 30
 _MEMORY = 12
 # What the iteration may leave, in units of the error allowed in a step. It is small because this error,
 # unlike the step's own, does not cancel by the step's end.
-_REMAINDER = 0.02
+_REMAINDER = 0.005
 
 
 def iterate(

@@ -9,10 +9,15 @@ import numpy as np
 from continuation.model.kernel import Floats
 from continuation.simulator.stepper import Trial
 
-_SAFETY = 0.8
+_SAFETY = 0.78
 _MOST_GROWTH = 4.0
+# An estimate below this may be only noise, which a longer step would not increase. So after some steps
+# a longer one is tried anyway, and the wait doubles each time that the estimate turns out to be real.
+_FAINT_ERROR = 0.3
+_PROBE = 1.25
+_PROBE_WAITS = (4, 64)
 # A change of length costs a new preconditioner, so a small one is not made.
-_STEADY_BAND = (0.92, 1.2)
+_STEADY_BAND = (0.92, 1.15)
 _COMFORTABLE_ITERATIONS = 18
 _KINK_GENERATIONS = 5
 _MOST_KINKS = 400
@@ -47,6 +52,7 @@ class Pacing:
         self._first = self._length = 0.01 / max(quickest, 1 / until)
         self._ceiling = self._cap = math.inf
         self._rejected, self._ideal = False, 0.0
+        self._faint_steps, self._wait = 0, _PROBE_WAITS[0]
         self._outlook_age, self._outlook_length = 0, self._length
         self._mark, self._since_mark, self._covered = 0.0, 0, 0.0
 
@@ -71,7 +77,17 @@ class Pacing:
     def _factor(self, trial: Trial) -> float:
         return _SAFETY * max(float(trial.errors.max()), 1e-30) ** (-1 / (self._stages + 1))
 
+    def _should_probe(self, trial: Trial) -> bool:
+        is_faint = trial.errors.max() < _FAINT_ERROR
+        if self._faint_steps > self._wait:
+            self._wait = (
+                max(self._wait - 1, _PROBE_WAITS[0]) if is_faint else min(2 * self._wait, _PROBE_WAITS[1])
+            )
+        self._faint_steps = self._faint_steps + 1 if is_faint else 0
+        return self._faint_steps > self._wait
+
     def reject(self, trial: Trial) -> None:
+        self._should_probe(trial)
         if np.isinf(trial.errors).any():
             self._length = trial.step.length * (0.25 if self._rejected else 0.5)
             self._ceiling = 0.7 * trial.step.length
@@ -86,6 +102,8 @@ class Pacing:
         if factor < _STEADY_BAND[1] and ideal < self._ideal:
             factor *= max(ideal / self._ideal, 0.25) ** 0.5
         self._ideal = ideal
+        if self._should_probe(trial):
+            factor = max(factor, _PROBE)
         factor = min(factor, 1.0 if self._rejected else _MOST_GROWTH)
         if trial.iterations > _COMFORTABLE_ITERATIONS:
             factor = min(factor, 1.0)

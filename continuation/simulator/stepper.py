@@ -1,5 +1,6 @@
 """One implicit step for every lane, and an estimate of its error."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -18,12 +19,19 @@ from continuation.simulator.start import Start
 # Motion smaller than this fraction of a field is held to its own size, so that a slight disturbance grows
 # or decays at the right rate instead of being stepped over.
 SLIGHT_MOTION = 1e-2
-# The error that round-off leaves: against a variable's present size, and against its typical size.
-ROUND_OFF = 1e-11
+# Motion is measured from the average over about this last fraction of the run.
+_RECENT = 0.05
+_LULL = 100.0
+# The error that round-off leaves, against a variable's typical size.
 NEGLIGIBLE = 1e-13
 # What a new preconditioner costs, in iterations.
-_PRICES = {ByModes: 3, ByDifferences: 8}
+_PRICES = {ByModes: 6, ByDifferences: 10}
 _MANY_ITERATIONS = 12
+
+
+def round_off(grid: Grid) -> float:
+    """The error that round-off leaves, against a variable's present size."""
+    return 1e-10 * max((128, *grid.shape)) / 128
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,6 @@ class Trial:
     values: Floats
     slope: Floats
     sizes: Floats
-    motion: Floats
     errors: Floats
     iterations: int
 
@@ -49,12 +56,11 @@ class Stepper:
         self.history = History(method)
         self.time = 0.0
         self.typical = np.array([start.typical for start in starts])
-        self._motion = np.zeros(len(starts))
         self._iterations = {ByModes: 0.0, ByDifferences: 0.0}
         self._build(grid)
 
     def _build(self, grid: Grid) -> None:
-        self.grid = grid
+        self.grid, self._round_off = grid, round_off(grid)
         self.equations = Equations([start.model for start in self.starts], grid, self.method.stages)
         self._preconditioner: ByModes | ByDifferences | None = None
         self._prepared_length, self._fresh_iterations, self._spare = 0.0, 0, 0
@@ -67,12 +73,14 @@ class Stepper:
                 first = last
         if not self.history.steps:
             self.values = np.array([start.now(grid) for start in self.starts])
+            self._recent = self.values
             self._look_back(0.0)
             self.slope = grid.admissible(self.equations.rates(self.values[:, None])[:, 0])
 
     def regrid(self, grid: Grid) -> None:
         held = self.values[..., self.grid.pinned][..., :1]
-        self.values, self.slope = (self.grid.moved(fields, grid) for fields in (self.values, self.slope))
+        state = (self.values, self.slope, self._recent)
+        self.values, self.slope, self._recent = (self.grid.moved(fields, grid) for fields in state)
         if held.size:
             self.values[..., grid.pinned], self.slope[..., grid.pinned] = held, 0
         self._build(grid)
@@ -81,7 +89,7 @@ class Stepper:
         self.starts = [self.starts[lane] for lane in lanes]
         self.history = self.history.select(lanes)
         self.values, self.slope = self.values[lanes], self.slope[lanes]
-        self.typical, self._motion = self.typical[lanes], self._motion[lanes]
+        self.typical, self._recent = self.typical[lanes], self._recent[lanes]
         self._build(self.grid)
 
     def _look_back(self, length: float) -> dict[int, Floats]:
@@ -113,23 +121,25 @@ class Stepper:
         last = self.history.steps[-1]
         series = last.grid.moved(last.series, self.grid)
         terms = self.method.terms(1 + self.method.nodes * (length / last.length)) - 1
-        sizes = (np.abs(series).max(axis=3) / self._sizes[:, None]).max(axis=(0, 2)) * terms[-1]
+        sizes = np.abs(series).max(axis=3)
+        sizes = (sizes / (sizes.sum(axis=1) + NEGLIGIBLE * self.typical)[:, None]).max(axis=(0, 2)) * terms[
+            -1
+        ]
         count = 2 + int(np.argmin(sizes[1:-1] + sizes[2:])) if len(sizes) > 2 else 1
         return self.grid.admissible(_combine(terms[:, : count + 1], series[:, : count + 1]))
 
-    @property
-    def _sizes(self) -> Floats:
-        return np.abs(self.values).max(axis=2) + NEGLIGIBLE * self.typical
-
-    def _allowance(self, increments: Floats) -> tuple[Floats, Floats, Floats]:
-        """The error allowed in each variable, its size, and each lane's motion against that size."""
-        present = self._sizes
-        sizes = np.maximum(present, np.abs(self.values + increments[:, -1]).max(axis=2))
-        moved = np.abs(increments).max(axis=3).max(axis=1)
-        sizes = np.maximum(sizes, moved)
-        motion = np.maximum((moved / sizes).max(axis=1), self._motion / 2)
-        relative = self.tolerance * np.minimum(motion / SLIGHT_MOTION, 1) + ROUND_OFF
-        return relative[:, None] * sizes + NEGLIGIBLE * self.typical, sizes, motion
+    def _allowance(self, increments: Floats) -> tuple[Floats, Floats]:
+        """By [lane, variable]: the error allowed in this step, and the size that it is measured against."""
+        fields = self.values[:, None] + increments
+        negligible = NEGLIGIBLE * self.typical
+        sizes = np.abs(fields).max(axis=(1, 3)) + negligible
+        motion = (np.abs(fields - self._recent[:, None]).max(axis=(1, 3)) / sizes).max(axis=1, keepdims=True)
+        # A lull is held to its own size too: it may be a close pass by a saddle, which magnifies errors.
+        motion = np.minimum(
+            motion, _LULL * (np.abs(increments).max(axis=(1, 3)) / sizes).max(axis=1)[:, None]
+        )
+        relative = np.minimum(motion, SLIGHT_MOTION) * (self.tolerance / SLIGHT_MOTION) + self._round_off
+        return relative * sizes + negligible, sizes
 
     def _prepare(self, length: float, reaches: dict[int, Floats]) -> ByModes | ByDifferences:
         """A new preconditioner: the cheap one, unless it has been slow and the other has not."""
@@ -181,7 +191,7 @@ class Stepper:
         return self._trial(length, increments, misses, iterations)
 
     def _trial(self, length: float, increments: Floats, misses: Floats, iterations: int) -> Trial:
-        allowed, sizes, motion = self._allowance(increments)
+        allowed, sizes = self._allowance(increments)
         slopes = _combine(self.method.end_slopes, increments)
         defects = np.abs(slopes[:, 0] - length * self.slope).max(axis=2)
         errors = self.method.error_factor * (defects / allowed).max(axis=1)
@@ -190,12 +200,15 @@ class Stepper:
         series[:, 0] += self.values
         step = Step(self.time, length, self.grid, series)
         values = self.values + increments[:, -1]
-        return Trial(step, values, slopes[:, 1] / length, sizes, motion, errors, iterations)
+        return Trial(step, values, slopes[:, 1] / length, sizes, errors, iterations)
 
     def accept(self, trial: Trial, end: float) -> None:
         """Move to the trial's end, which `end` gives free of the round-off in start plus length."""
         self.history.append(trial.step)
-        self.time, self.values, self.slope, self._motion = end, trial.values, trial.slope, trial.motion
+        self.time, self.values, self.slope = end, trial.values, trial.slope
+        self._recent = self.values + (self._recent - self.values) * math.exp(
+            -trial.step.length / (_RECENT * end)
+        )
 
 
 def _combine(matrix: Floats, fields: Floats) -> Floats:

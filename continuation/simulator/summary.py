@@ -14,10 +14,11 @@ import numpy as np
 from continuation.model.kernel import Floats
 from continuation.simulator.grid import Grid
 from continuation.simulator.results import Mode, Summary
-from continuation.simulator.stepper import NEGLIGIBLE, ROUND_OFF, SLIGHT_MOTION
+from continuation.simulator.stepper import NEGLIGIBLE, SLIGHT_MOTION, round_off
 from continuation.simulator.window import Window
 
 _SETTLED = 5e-5
+_FLAT = 1e-7
 # Differences below this many times the error allowed in one step are noise.
 _NOISE = 20
 _MOST_RETURNS = 64
@@ -43,12 +44,12 @@ class _Unsettled(Exception):
 def summarise(window: Window, context: Context, stopped: str | None = None) -> Summary:
     """`stopped` is the reason if the run did not reach its end."""
     if stopped:
-        return _summary(window, context, "unsettled", window.end, 1e3 * ROUND_OFF, None, stopped)
+        return _summary(window, context, "unsettled", window.end, _FLAT, None, stopped)
     try:
         period, uniform = _Judge(window, context).verdict()
     except _Unsettled as reason:
         first = max(window.start, window.end - max(window.end / 8, context.longest_lag))
-        return _summary(window, context, "unsettled", first, 1e3 * ROUND_OFF, None, str(reason))
+        return _summary(window, context, "unsettled", first, _FLAT, None, str(reason))
     if period:
         return _summary(window, context, "periodic", window.end - period, uniform, period)
     return _summary(window, context, "steady-pattern", window.end, uniform, None)
@@ -107,7 +108,7 @@ class _Judge:
         self.times = np.concatenate([part[1:] for part in times])
 
         early, late = (np.abs(np.concatenate(half)).max(axis=(0, 2)) for half in self._halves())
-        self.floors = _NOISE * (ROUND_OFF * late + NEGLIGIBLE * context.typical)
+        self.floors = _NOISE * (round_off(window.grid) * late + NEGLIGIBLE * context.typical)
         # A variable on its way to zero never settles against its own size, so it is left out.
         vanishing = ((late < _SETTLED * context.peak) & (late < 0.8 * early)) | (late <= self.floors)
         self.sizes = np.where(vanishing, np.inf, late)
@@ -127,7 +128,7 @@ class _Judge:
         distance = float((distances / self.sizes).max(where=counted, initial=0))
         if distance <= self.limit:
             self._refuse_growth([part - part.mean(axis=0) for part in self.quarters])
-            return None, np.where(counted, 5 * distance + 1e3 * ROUND_OFF, np.inf)
+            return None, np.where(counted, 5 * distance + _FLAT, np.inf)
         found = self._orbit(float((second / self.sizes).max()))
         if found is None:
             raise _Unsettled("the motion has neither died out nor begun to repeat")
@@ -149,8 +150,8 @@ class _Judge:
         """The least period, and the spatial variation that may yet die out."""
         fields = np.concatenate([part[1:] for part in self.quarters]) / self.sizes[:, None]
         section = _Section(self.window, self.sizes, self.times, fields.reshape(len(fields), -1))
-        noise = _NOISE * self.context.tolerance * min(swing / SLIGHT_MOTION, 1)
-        noise += float((self.floors / self.sizes).max())
+        least_noise = _NOISE * self.context.tolerance * min(swing / SLIGHT_MOTION, 1)
+        least_noise += float((self.floors / self.sizes).max())
         for earlier in section.returns(0.1 * swing)[:_MOST_RETURNS]:
             period = section.anchor - section.nearest(earlier)
             depth = max(period, self.context.longest_lag)
@@ -163,6 +164,9 @@ class _Judge:
             closure = gap(0, 1)
             if closure > 1e-2 * swing:
                 continue
+            # Errors that the orbit magnifies show as jitter, which unlike drift does not add up over laps.
+            jitter = max(gap(lap, lap + 1) for lap in range(4)) if laps >= 4 else 0.0
+            noise = max(least_noise, min(2 * jitter, self.limit / 2))
             # An even number of laps sees an alternating drift die out.
             spans = [max(count - count % 2, 1) for count in (laps, laps // 2)]
             distance = max(float(_remaining(gap(span, 2 * span), gap(0, span), noise)) for span in spans)
