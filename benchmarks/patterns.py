@@ -30,6 +30,19 @@ def cheapest_simulation(model, exact):
     raise SystemExit(f"No simulation reached an accuracy of {ACCURACY:g}.")
 
 
+def on_a_fine_grid(branch):
+    """Solves for the last orbit again on a grid of a fixed size, which the public interface never imposes."""
+    from continuation.patterns.problem import Problem
+    from continuation.patterns.rates import Course
+    from continuation.patterns.spectrum import Spectrum
+
+    profile, course = branch.patterns[-1]._profile, Course(branch.model, branch.axis)
+    mesh = profile.mesh.shared_out([1] * profile.mesh.intervals, 13)
+    problem = Problem(course, profile.resampled(64, mesh), branch.model.scales, 1e-7)
+    solution = problem.solve(problem.pack(profile, 1))
+    return Spectrum(course.at(1), solution.profile, problem.sizes).parts
+
+
 def main():
     measure.use_one_core()
     import problems
@@ -46,20 +59,22 @@ def main():
         branch = follow_pattern(scan(oscillating, ("tau", 0, 0.88)).first, (0, 0.88))
         return branch.at(0.87, tolerance=tolerance)[0]
 
-    def large_orbit():
-        return follow_pattern(scan(model, ("tau", 0, 0.72)).first, (0, 0.72)).at(0.72, tolerance=1e-11)[0]
+    def large_branch():
+        return follow_pattern(scan(model, ("tau", 0, 0.72)).first, (0, 0.72))
 
     exact = orbit(1e-10)
     if len(steady_branch().patterns) < 50 or error(orbit(), exact) > ACCURACY:
         raise SystemExit("The branch is too short, or the orbit too rough, for this comparison.")
     simulation, settings = cheapest_simulation(exact.model, exact)
-    nodes, _, harmonics = large_orbit()._profile.coefficients.shape
     jobs = {
         "Benchmark diagram": partial(trace, model, x=("alpha", 0, 3), y=("tau", 0, 3)),
         "Steady branch of 50 points, with stability": steady_branch,
         "Mode-1 orbit: scan, branch, orbit and multipliers": orbit,
         f"Mode-1 orbit: simulation {settings}": simulation,
-        f"Large mode-2 orbit: branch, then {nodes} x {harmonics} unknowns a variable": large_orbit,
+        "Subcritical mode-2 branch, round its fold, with events": large_branch,
+        "Its last orbit on 65 x 64 unknowns a variable, with multipliers": partial(
+            on_a_fine_grid, large_branch()
+        ),
     }
     next(iter(jobs.values()))()  # compiles
     times = measure.rounds({name: partial(measure.seconds, job) for name, job in jobs.items()}, ROUNDS)
@@ -67,7 +82,7 @@ def main():
         ("Job", "CPU time"), [(name, measure.spread(row, "s")) for name, row in times.items()]
     )
 
-    diagram, steady, followed, simulated, _ = times.values()
+    diagram, steady, followed, simulated, *_ = times.values()
     memory = [measure.megabytes(resource.getrusage(resource.RUSAGE_SELF))]
     rows = [
         measure.ratio_row("Steady branch over the benchmark diagram", steady, diagram, most=10),

@@ -88,7 +88,7 @@ def follow_pattern(
             sizes = sizes_for(course, start.pattern._profile)
             seed = seed_at_event(course, start, sizes)
         costly = seed.base.mesh is not None and seed.base.cells > 0
-        tolerance = checked_tolerance(tolerance, 1e-5 if costly else 1e-8)
+        tolerance = checked_tolerance(tolerance) or (1e-5 if costly else 1e-8)
         seed = replace(seed, direction=side * seed.direction)
         first = first_solution(course, seed, course.unit(start.value), sizes, tolerance)
         if first is None:

@@ -16,29 +16,45 @@ from continuation.patterns.spectrum import Spectrum
 
 _HALVINGS = 30
 _REFINEMENTS = 2
+_DIP_ACCURACY = 3e-5
 
 
 @np.errstate(all="ignore")
 def patterns_at(branch: PatternBranch, value: float, tolerance: float | None) -> tuple[Pattern, ...]:
     if not (isinstance(value, Real) and math.isfinite(value)):
         raise InputError(f"{value!r} is not a value of {branch.parameter}. Give a finite number.")
-    tolerance = checked_tolerance(tolerance, max(branch.tolerance / 100, FINEST_TOLERANCE))
     course, patterns = Course(branch.model, branch.axis), branch.patterns
     # At a bifurcation the equations are singular, so the pattern that was located there stands.
     singular = {event.index for event in branch.events}
     singular |= {
         index for index, pattern in enumerate(patterns) if not (pattern.roots or pattern.multipliers)
     }
-    tolerances = (tolerance, branch.tolerance) if tolerance < branch.tolerance else (tolerance,)
+    tolerance = checked_tolerance(tolerance)
     found = []
     for index, (pattern, following) in enumerate(zip(patterns, (*patterns[1:], patterns[-1]), strict=True)):
+        ends = (pattern, pattern if pattern.value == value else following)
         if pattern.value == value and index in singular:
             found.append(pattern)
-        elif pattern.value == value:
-            found.append(_between(course, pattern, pattern, value, tolerances))
-        elif pattern.value < value < following.value or following.value < value < pattern.value:
-            found.append(_between(course, pattern, following, value, tolerances))
+        elif pattern.value == value or min(one.value for one in ends) < value < max(
+            one.value for one in ends
+        ):
+            aim = tolerance or _default_tolerance(branch, ends)
+            found.append(
+                _between(course, *ends, value, (aim, branch.tolerance) if aim < branch.tolerance else (aim,))
+            )
     return tuple(found)
+
+
+def _default_tolerance(branch: PatternBranch, near: tuple[Pattern, Pattern]) -> float:
+    """A hundredth of the branch's; less where a density dips so low that its minimum would be lost."""
+    dips = [
+        abs(low) / (one.maximum[name] - low)
+        for one in near
+        for name, low in one.minimum.items()
+        if -one.error * one.maximum[name] < low < one.maximum[name]
+    ]
+    for_dips = max(1e-10, _DIP_ACCURACY * min(dips, default=1))
+    return max(FINEST_TOLERANCE, min(branch.tolerance / 100, for_dips))
 
 
 def _between(

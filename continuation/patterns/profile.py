@@ -78,7 +78,7 @@ class Profile:
     @property
     def average(self) -> Floats:
         """Over a period, by variable and harmonic."""
-        return np.einsum("t,tvk->vk", self.weights, self.coefficients) * (self.signs > 0)
+        return (self.coefficients.T @ self.weights).T * (self.signs > 0)
 
     def holding(self, coefficients: Floats) -> "Profile":
         return replace(self, coefficients=coefficients)

@@ -23,9 +23,9 @@ _DEPTH = 100
 _DEEPEST = 1e-60
 
 
-def checked_tolerance(given: float | None, default: float) -> float:
+def checked_tolerance(given: float | None) -> float | None:
     if given is None:
-        return default
+        return None
     if not (isinstance(given, Real) and FINEST_TOLERANCE <= given <= 1e-2):
         raise InputError(f"tolerance is {given!r}. Give a number from {FINEST_TOLERANCE:g} to 0.01.")
     return float(given)
@@ -70,9 +70,9 @@ class Errors:
         top = top @ synthesis(self._profile.harmonics) / self._ranges / widths[:, None, None] ** mesh.degree
         beyond = np.abs(np.diff(top, axis=0)).max(axis=2) * 2 / (widths[:-1] + widths[1:])[:, None]
         # A density that falls close to zero must keep its relative accuracy, which decides when it recovers.
-        means = pieces[1:-1, :, :, 0] / self._ranges[:, 0]
-        levels = np.clip(_DEPTH * np.abs(means).max(axis=1), _DEEPEST, 1)
-        levels[:, means.min(axis=(0, 1)) < -1e-6] = 1
+        values = pieces[1:-1] @ synthesis(self._profile.harmonics) / self._ranges
+        levels = np.clip(_DEPTH * np.abs(values).max(axis=(1, 3)), _DEEPEST, 1)
+        levels[:, (values.min(axis=(0, 1, 3)) < -1e-6) | (values.max(axis=(0, 1, 3)) < 0.5)] = 1
         steepest = (np.maximum(beyond[:-1], beyond[1:]) / levels).max(axis=1)
         return 2 * mesh.element.error_constant * steepest * mesh.widths ** (mesh.degree + 1)
 
@@ -124,11 +124,16 @@ def resolved(solution: Solution, *, hold_parameter: bool = False) -> tuple[Solut
     for attempt in range(_TRIES):
         if errors.total <= tolerance and (attempt or not errors.wasteful(tolerance)):
             break
-        harmonics, mesh = errors.harmonics(tolerance), errors.mesh(tolerance)
-        if not affordable(harmonics, len(sizes), mesh):
+        # Where the tolerance costs too much, aim as close to it as the limits allow.
+        goals = (
+            tolerance * 3**power for power in range(20) if not power or tolerance * 3**power < errors.total
+        )
+        choices = ((errors.harmonics(goal), errors.mesh(goal)) for goal in goals)
+        choice = next((one for one in choices if affordable(one[0], len(sizes), one[1])), None)
+        if choice is None:
             break
         solution.problem.release()
-        guess = solution.within(solution.problem.rediscretised(harmonics, mesh))
+        guess = solution.within(solution.problem.rediscretised(*choice))
         found = guess.problem.solve(guess.point, None if hold_parameter else guess.tangent)
         if found is None:
             break

@@ -229,7 +229,8 @@ class PatternBranch(Reported):
     def at(self, value: float, *, tolerance: float | None = None) -> tuple[Pattern, ...]:
         """Every pattern of the branch at this value, in order along it; empty if there is none.
 
-        Each is solved for afresh, by default to a hundredth of the branch's tolerance.
+        Each is solved for afresh, by default to a hundredth of the branch's tolerance, or less where a
+        density dips close to zero.
         """
         from continuation.patterns.lookup import patterns_at
 

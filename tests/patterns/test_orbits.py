@@ -121,6 +121,28 @@ def test_a_uniform_orbit_loses_stability_to_a_pattern(ginzburg_landau):
     assert np.ptp(size, axis=0).max() < 1e-4 < 0.1 < np.ptp(size)  # a rotating wave with a profile
 
 
+def test_period_doubling_in_a_patterned_mode(on_interval, born):
+    # In a frame that turns at half speed, mode n of (a, b) grows at r - 1/2 - n^2 / 10, and mode 0 decays.
+    equations = {
+        "x": "laplace(x) + x*(p - x**2 - y**2) - y",
+        "y": "laplace(y) + y*(p - x**2 - y**2) + x",
+        "a": "laplace(a)/10 - mean(a) - a/2 - b/2 + x*a + y*b - a*(a**2 + b**2)",
+        "b": "laplace(b)/10 - mean(b) - b/2 + a/2 + y*a - x*b - b*(a**2 + b**2)",
+    }
+    (event,) = born(on_interval(equations, {"p": -0.1}), "p", -0.1, 0.4).events
+    assert (event.kind, event.mode, event.value) == ("period-doubling", 1, pytest.approx(0.36, rel=1e-7))
+    (orbit,) = follow_pattern(event, within=(0.3, 0.37)).at(0.361)
+    amplitude = np.sqrt(4 / 3 * (np.sqrt(0.361) - 0.6))
+    assert (orbit.period, orbit.mode) == (pytest.approx(4 * np.pi, rel=1e-7), 1)
+    assert orbit.maximum["a"] == pytest.approx(amplitude, rel=1e-3)
+
+
+def test_a_deep_minimum_keeps_its_digits(subcritical_orbits):
+    (usual,), (finest,) = (subcritical_orbits.at(0.72, tolerance=one) for one in (None, 1e-10))
+    assert usual.minimum["u"] == pytest.approx(finest.minimum["u"], rel=3e-5)
+    assert usual.minimum["u"] < 1e-4 * usual.maximum["u"]
+
+
 def test_a_branch_that_returns_to_the_equilibrium_ends_there(circles):
     branch = circles("p*(1 - p) - s", within=(-1, 2))
     assert (branch.stop, branch.complete, branch.events) == ("equilibrium", True, ())

@@ -91,6 +91,7 @@ def test_the_large_orbit_is_unstable_between_the_fold_and_the_period_doubling(su
     assert np.polyfit(times[3:], np.log(distances[3:]), 1)[0] == pytest.approx(orbit.growth_rate, rel=0.02)
 
 
+@pytest.mark.soak
 def test_the_small_orbit_leaves_at_its_rate(subcritical_orbits):
     orbit = subcritical_orbits.at(0.65)[0]
     times, distances = departure(orbit, 24 * orbit.period, nudged(orbit, 2, 1e-6))
@@ -111,3 +112,17 @@ def test_an_orbit_with_no_domain_starts_the_simulator(born):
     (orbit,) = born(model, "n", 4, 6).at(6)
     run = simulate(orbit.model, 50, orbit.initial)
     assert run.fields["u"] == pytest.approx(orbit.sample(t=run.t)["u"], abs=1e-5)
+
+
+@pytest.mark.soak
+def test_orbits_born_at_symmetry_breaking_and_period_doubling_are_solutions(born, subcritical_orbits):
+    breaking = born(problems.load("memory-maturation"), "tau1", 0, 0.743, 3).events[0]
+    assert (breaking.kind, breaking.mode) == ("symmetry-breaking", 4)
+    for event, ratio in (breaking, 1), (subcritical_orbits.events[2], 2):
+        orbit = follow_pattern(event, (0.5, 0.76), max_points=4).patterns[-1]
+        assert orbit.period == pytest.approx(ratio * event.pattern.period, rel=0.01)
+        mirrored = (
+            orbit.fields["u"][:, ::-1] if ratio == 2 else orbit.sample(orbit.x + 2 * np.pi / 3, orbit.t)["u"]
+        )
+        assert np.abs(orbit.fields["u"] - mirrored).max() > 1e-3
+        assert departure(orbit, 2 * orbit.period)[1].max() < 1e-4 * orbit.maximum["u"]
