@@ -17,7 +17,7 @@ _LEGS = 200
 _SETTINGS = Settings(first_step=0.1, max_step=0.3, min_step=1e-7, max_steps=1000)
 _NUDGE = 1e-6
 _DIFFERENCE = 1e-7
-_FARTHEST_BACK = 100
+_FARTHEST_BACK = 20
 # The state is taken to have left for infinity once it outgrows all the constants by this factor.
 _ESCAPE = 1e30
 
@@ -87,7 +87,7 @@ class _Walk:
             direction=direction,
             lower=[*-free, self.line.farthest_back],
             upper=[*free, self.line.last],
-            scale=[*scales, 1],
+            scale=[*scales, 2],
             relative=[*np.isfinite(scales), False],
             settings=_SETTINGS,
             halt=outgrown,

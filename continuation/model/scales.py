@@ -43,16 +43,19 @@ def _natural_sizes(steady: Steady, state: Floats, reference: Floats) -> Floats:
     sizes = abs(state)
     unknown = np.flatnonzero(sizes == 0)
     nonlinear = np.array([_nonlinear_size(steady, state, variable) for variable in unknown.tolist()])
-    sizes[unknown] = finite(np.minimum(nonlinear, _balancing_sizes(couplings, terms)[unknown]))
+    sizes[unknown] = finite(np.minimum(nonlinear, _balancing_sizes(couplings, terms[:, None])[unknown]))
+    if sizes.all():
+        return sizes
     dynamic = np.ones(len(state), dtype=bool)
     dynamic[[law.row for law in steady.system.laws]] = False
-    rate = 0 if sizes.all() else abs(np.linalg.eigvals(couplings[np.ix_(dynamic, dynamic)])).max(initial=0)
+    # Rates stand in for the diagonal, which may vanish, as it does in x' = y or at a Hopf point.
+    rates = _cycle_rates(couplings * dynamic[:, None])
+    paces = np.maximum(rates, rates[:, None]) * dynamic[:, None]
+    couplings[dynamic, dynamic] = rates[dynamic]
     while not sizes.all():
-        driven = terms + couplings @ sizes
-        # Position and velocity are linked only through the typical rate: x' = y has no other term.
-        found = finite(_balancing_sizes(couplings, np.where(driven > 0, driven, rate * sizes * dynamic)))
-        if not found[sizes == 0].any():
-            found = finite(driven * dynamic / rate)
+        found = finite(
+            _balancing_sizes(couplings, (terms + couplings @ sizes)[:, None] + paces * sizes[:, None])
+        )
         if not found[sizes == 0].any():
             # Nothing sets a size, as in a linear system; the others then follow from this one.
             first = np.flatnonzero(sizes == 0)[0]
@@ -61,9 +64,21 @@ def _natural_sizes(steady: Steady, state: Floats, reference: Floats) -> Floats:
     return sizes
 
 
+def _cycle_rates(couplings: Floats) -> Floats:
+    """For each variable, the rate of the fastest feedback through it; this needs no sizes to be known."""
+    fastest = abs(np.linalg.eigvals(couplings)).max()
+    if not fastest:
+        return np.zeros(len(couplings))
+    rates, walks = np.zeros(len(couplings)), np.eye(len(couplings))
+    for length in range(1, len(couplings) + 1):
+        walks = walks @ (couplings / fastest)
+        rates = np.fmax(rates, finite(walks.diagonal()) ** (1 / length))
+    return fastest * np.where(rates < 1e-12, 1, rates)
+
+
 def _balancing_sizes(couplings: Floats, terms: Floats) -> Floats:
     """The least size at which each variable would match the other terms of some equation."""
-    ratios = terms[:, None] / couplings
+    ratios = terms / couplings
     return np.where(ratios > 0, ratios, np.inf).min(axis=0)
 
 

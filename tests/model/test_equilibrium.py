@@ -64,6 +64,17 @@ def test_scales_of_zero_states_follow_the_units(equations, guess):
     assert np.array(scales) == pytest.approx(np.array([scales[0]] * 3), rel=1e-6)
 
 
+def test_a_vanishing_diagonal_sets_no_scale():
+    equations = {
+        "u": "p - u^2",
+        "a": "(u^3 - u/2)*a - 4*b",
+        "b": "a + (u^3 - u/2)*b",
+        "c": "b + (u^3 - u/2)*c",
+    }
+    scales = Model(equations, {"p": 0.5}, equilibrium={"u": 0.7, "a": 0, "b": 0, "c": 0}).scales
+    assert (scales > 0.1).all() and (scales < 10).all()
+
+
 def test_a_trace_left_by_rounding_is_not_a_scale():
     assert scalar("x*(r - 1 - x)", 1e-13, r=1 + 1e-13).scales[0] > 0.1
     assert scalar("x*(p - x)", 1, p=1).with_state({"p": 1e-17}, np.array([1e-17])).scales[0] > 0.1
