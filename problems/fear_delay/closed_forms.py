@@ -43,7 +43,7 @@ class Forms(PaperForms):
         quartic = self.gamma**2 * Polynomial([1, -1]) * handling**3 - self.alpha * surplus * (
             self.gamma * handling + self.k * surplus
         )
-        roots = (float(z.real) for z in quartic.roots() if z.imag == 0 and self.u_least < z.real < 1)
+        roots = (z.real for z in map(complex, quartic.roots()) if z.imag == 0 and self.u_least < z.real < 1)
         polished = (float(u - quartic(u) / quartic.deriv()(u)) for u in roots)
         return sorted((u, self.predator_at_rest(u)) for u in polished)
 

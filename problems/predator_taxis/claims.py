@@ -7,6 +7,9 @@ from problems.oracles.comparisons import expect, model_of
 from problems.predator_taxis import hopf, hypotheses, turing
 from problems.predator_taxis.closed_forms import Forms
 
+# Where the prey collapses, its true value is smaller than the simulator's error, which has either sign.
+_ACCURACY = 1e-5
+
 
 def _theorem_1(parameters: Parameters) -> None:
     from continuation.simulator import simulate
@@ -18,7 +21,7 @@ def _theorem_1(parameters: Parameters) -> None:
     }
     run = resolved(simulate(model_of(forms), until=4 / forms.s, initial=initial))
     for name, field in run.fields.items():
-        expect(field.min() > 0, f"{name} falls to {field.min():.6g}.")
+        expect(field.min() > -_ACCURACY * field.max(), f"{name} falls to {field.min():.6g}.")
     # The predator's growth rate lies between -m1 and c b1 - m1, which is what rules out blow-up.
     predator, depth = run.fields["v"] / forms.equilibrium[1], parameters["v_depth"]
     floor = (1 - depth) * np.exp(-forms.m1 * run.t)
@@ -32,7 +35,8 @@ CLAIMS = (
         "Theorem 1",
         hypotheses.positive_start,
         _theorem_1,
-        statement="A solution that starts positive stays positive and finite. Tried on the simulator.",
+        statement="A solution that starts positive stays positive and finite. Tried on the simulator, "
+        "to 1e-5 of the solution's size.",
         cases=cases_by(lambda p: "delay" if p["tau"] > 0 else "no delay", "no delay", "delay"),
     ),
     *turing.CLAIMS,

@@ -78,6 +78,11 @@ def _lemma_2_3(parameters: Parameters) -> None:
         expect_close(stronger[0], weaker[0], "tau_00 as chi rises")
         for k in weaker.keys() - {0}:
             expect(stronger[k] < weaker[k], f"The first delay of mode {k} does not fall as chi rises.")
+    # The limit: once the gain is large, the delay is close to damping / gain, and the gain grows with chi.
+    damping = forms.equation(1).damping
+    strong = forms.at(chi=5 * (damping * forms.l) ** 2 / (forms.delta * forms.rho))
+    asymptote = damping / strong.equation(1).gain
+    expect_close(_first_delays(strong, 1.1 * asymptote)[1], asymptote, "tau_10 at a large chi", 0.05)
 
 
 def _lemma_2_4(parameters: Parameters) -> None:
@@ -140,7 +145,7 @@ CLAIMS = (
         hypotheses.by_case,
         _lemma_2_3,
         statement="In case I the first critical delay of mode 0 does not depend on chi, and that of any "
-        "other mode falls as chi rises. Without taxis these delays rise with the mode.",
+        "other mode falls to 0 as chi rises. Without taxis these delays rise with the mode.",
         cases=cases_by(hypotheses.modes_case, SHORT_DOMAIN, LONG_DOMAIN),
     ),
     Claim(
