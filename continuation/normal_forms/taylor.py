@@ -52,8 +52,9 @@ class Taylor:
     ----------
     leaf_lags, leaf_variables
         Which state each leaf is.
-    kernel
-        From a uniform state and the constants, the values that `Terms.entries` and the fields below index.
+    entries, kernel
+        Expressions of a uniform state and the constants, and their compiled form. `Terms.entries` and
+        the fields below index them.
     weights
         A row for each conservation law.
     corners
@@ -66,6 +67,7 @@ class Taylor:
     levels: tuple[Level, ...]
     quadratic: Terms
     cubic: Terms
+    entries: tuple[Expression, ...]
     kernel: Kernel
     weights: Ints
     corners: Ints
@@ -203,5 +205,6 @@ def build_taylor(system: System) -> Taylor:
         cubic=_terms(rows[3], 3),
         weights=entered(weight for law in system.laws for weight in law.weights).reshape(-1, system.size),
         corners=entered(_corners(chain)),
+        entries=tuple(entries),
         kernel=Kernel([*system.states[0], *system.constants], list(entries)),
     )

@@ -29,6 +29,15 @@ class Waves:
         return Waves(self.nodes[:, chosen], self.wavenumbers[chosen], self.exponents[chosen])
 
 
+def _add(nodes: NDArray, terms: Terms, factors: tuple[NDArray, ...], derivatives: Floats) -> None:
+    if len(terms.entries):
+        products = factors[0][terms.factors[0]]
+        for factor, index in zip(factors[1:], terms.factors[1:], strict=True):
+            products *= factor[index]
+        products *= derivatives[terms.entries, None]
+        nodes[terms.targets] += np.add.reduceat(products, terms.starts, axis=0)
+
+
 class Forms:
     """A model's derivatives at some rows, and the algebra of waves about them.
 
@@ -47,7 +56,7 @@ class Forms:
     def __init__(self, model: Model, states: Floats, constants: Floats) -> None:
         self.model, self.size = model, model.system.size
         self.sites = Sites(model, states, constants)
-        self._taylor = taylor = model.system.derived(build_taylor)
+        self.taylor = taylor = model.system.derived(build_taylor)
 
         # A derivative that the last bits of the equilibrium would double is rounding noise: make it 0.
         inputs = np.empty((2, len(states), self.size + constants.shape[1]))
@@ -63,20 +72,11 @@ class Forms:
         self.fundamental = np.pi / self.sites.lengths[0] if model.system.lengths else np.zeros(len(states))
         self._leaf_lags = self.sites.lags[taylor.leaf_lags, None]
 
-    def _add(self, nodes: NDArray, terms: Terms, factors: tuple[NDArray, ...], absolute: bool) -> None:
-        if len(terms.entries):
-            products = factors[0][terms.factors[0]]
-            for factor, index in zip(factors[1:], terms.factors[1:], strict=True):
-                products *= factor[index]
-            products *= (self._sizes if absolute else self._values)[terms.entries, None]
-            nodes[terms.targets] += np.add.reduceat(products, terms.starts, axis=0)
-
     def products(self, *factors: NDArray, absolute: bool = False) -> NDArray:
         """What the product of two or three waves adds to each node, before the linear terms pass it on."""
         nodes = np.zeros(factors[0].shape, factors[0].dtype)
-        self._add(
-            nodes, self._taylor.quadratic if len(factors) == 2 else self._taylor.cubic, factors, absolute
-        )
+        terms = self.taylor.quadratic if len(factors) == 2 else self.taylor.cubic
+        _add(nodes, terms, factors, self._sizes if absolute else self._values)
         return nodes
 
     def spread(self, nodes: NDArray, wavenumbers: Floats, *, absolute: bool = False) -> NDArray:
@@ -85,15 +85,15 @@ class Forms:
         # A gradient is always inside a divergence, so their two factors of i make one minus sign.
         multipliers[POINTWISE], multipliers[GRADIENT], multipliers[DIVERGENCE] = 1, wavenumbers, -wavenumbers
         multipliers[MEAN] = wavenumbers == 0
-        for level in self._taylor.levels:
-            self._add(nodes, level.terms, (nodes,), absolute)
+        for level in self.taylor.levels:
+            _add(nodes, level.terms, (nodes,), self._sizes if absolute else self._values)
             nodes[level.nodes] *= (abs(multipliers) if absolute else multipliers)[level.kinds]
         return nodes[-self.size :]
 
     def leaves(self, vectors: NDArray, exponents: Complexes | None = None) -> NDArray:
         """Nodes that hold only the states, present and delayed, of waves with these amplitudes."""
-        variables = self._taylor.leaf_variables
-        nodes = np.zeros((self._taylor.size, *vectors.shape[1:]), vectors.dtype)
+        variables = self.taylor.leaf_variables
+        nodes = np.zeros((self.taylor.size, *vectors.shape[1:]), vectors.dtype)
         nodes[: len(variables)] = vectors[variables]
         if exponents is not None:
             nodes[self.size : len(variables)] *= np.exp(-self._leaf_lags[self.size :] * exponents)
@@ -109,4 +109,14 @@ class Forms:
         nodes, count = np.zeros_like(waves.nodes), len(self._leaf_lags)
         nodes[:count] = -self._leaf_lags * waves.nodes[:count]
         self.spread(nodes, waves.wavenumbers)
+        return nodes
+
+    def changed(self, waves: Waves, entries: Floats, lags: Floats, stretch: Floats) -> Complexes:
+        """What these changes of the derivatives, the lags and the length's logarithm add to each node."""
+        nodes, count = np.zeros_like(waves.nodes), len(self._leaf_lags)
+        for level in self.taylor.levels:
+            _add(nodes, level.terms, (waves.nodes,), -stretch * self._values)
+            nodes[level.nodes] *= np.isin(level.kinds, (GRADIENT, DIVERGENCE))[:, None, None]
+            _add(nodes, level.terms, (waves.nodes,), entries)
+        nodes[:count] = -lags[self.taylor.leaf_lags, None] * waves.exponents * waves.nodes[:count]
         return nodes
