@@ -16,6 +16,8 @@ from continuation.normal_forms.waves import ROUND_OFF, Forms, Waves
 _WORST_CONDITION = 1e11
 _SIMPLE_ROOT = 1e-3
 _DRIFT = 1e-7
+# Far below any rate in any units: it stands in for the size of an equation that is exactly zero.
+_NO_RATE = 1e-45
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class _Characteristic:
         size = self.matrices.shape[-1]
         shifted = self.matrices.reshape(-1, size * size).copy()
         diagonals = shifted[:, :: size + 1]
-        diagonals += ROUND_OFF * (abs(diagonals) + abs(self._exponents).reshape(-1, 1)) + 1e-60
+        diagonals += ROUND_OFF * (abs(diagonals) + abs(self._exponents).reshape(-1, 1) + _NO_RATE)
         return solve(shifted.reshape(-1, size, size), np.eye(size)).reshape(self.matrices.shape)
 
 
@@ -140,7 +142,8 @@ def forced_waves(forms: Forms, first: Waves, second: Waves) -> Waves:
 
     # Judged entry by entry, a singular matrix does no harm if symmetry keeps the forcing off its null space.
     sizes = abs(scaled) * scales
-    terms = forms.spread(forms.leaves(sizes), wavenumbers, absolute=True) + abs(exponents) * sizes
+    terms = forms.spread(forms.leaves(sizes), wavenumbers, absolute=True)
+    terms += (abs(exponents) + _NO_RATE) * sizes
     terms[laws] *= ~replaced
     errors = np.einsum("wrij,jwr->iwr", abs(inverses), terms / scales).max(axis=0)
     scaled *= np.where(errors <= _WORST_CONDITION * abs(scaled).max(axis=0), 1, np.nan)

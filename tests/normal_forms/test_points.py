@@ -173,7 +173,7 @@ def test_degenerate_cubic_terms_give_no_sectors(cubic):
 
 
 def two_modes(modes, terms):
-    """One variable whose growth rate is p in the first of two modes, q in the second, and negative elsewhere."""
+    """One variable that grows at rate p in the first mode and q + 0.8 p^2 in the second."""
     low, high = (mode**2 for mode in modes)
     first, second = f"(laplace(u) + {low}*u)", f"(laplace(u) + {high}*u)"
     rate = f"(-(laplace({first}) + {high}*{first}) + p*{second} - (q + 0.8*p^2)*{first})/{high - low} {terms}"
@@ -277,13 +277,13 @@ def test_the_simulator_finds_the_steady_states_of_a_one_to_two_point():
     form = one_to_two(1, 0.5)
     cases = [
         (place, state)
-        for place in (sector.at(0.01) for sector in form.sectors)
+        for place in (sector.at(0.002) for sector in form.sectors)
         for state in form.states_at(*place)
         if state.stable and state.kind in ("pure", "mixed")
     ]
     runs = simulate_batch(
         [form.model.with_parameters(p=p, q=q) for (p, q), _ in cases],
-        1e5,
+        1e6,
         [
             {"u": f"{0.9 * first + 0.01 * second}*cos(x) + {0.9 * second}*cos(2*x)"}
             for first, second in (s.amplitudes for _, s in cases)

@@ -25,7 +25,7 @@ def unfolding(kind):
 
 
 def middle(form, index, rate):
-    """The place midway between a sector's lines, as the growth rates see them, at which they have this size."""
+    """The place midway between a sector's lines, in growth rates, at which those have this size."""
     slopes = np.real(form.root_slopes)
     sides = [slopes @ form.lines[(index + step) % len(form.lines)].direction for step in (0, 1)]
     rates = sum(side / np.linalg.norm(side) for side in sides)
