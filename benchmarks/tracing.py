@@ -4,7 +4,7 @@ from functools import partial
 
 import problems
 from benchmarks import measure
-from benchmarks.given_starts import follow_from
+from benchmarks.given_starts import tracer
 from benchmarks.peers import job
 from continuation import trace
 
@@ -30,7 +30,7 @@ def rivals():
     return {
         "modetrace, whole `trace`": lambda: samples(trace(model, **WINDOW).branches),
         "the same, `criticality=False`": lambda: samples(trace(model, **WINDOW, criticality=False).branches),
-        "modetrace, 7 curves": partial(follow_from, model, *WINDOW.values(), starts),
+        "modetrace, 7 curves": tracer(model, *WINDOW.values(), starts, job.STEP),
         "pycont-lite, 7 curves": partial(with_pycont.run, curves),
         "bice, 7 curves": partial(with_bice.run, curves),
         "jaxcont, 7 curves": partial(with_jaxcont.run, curves),

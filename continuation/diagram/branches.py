@@ -160,9 +160,8 @@ class Discovery:
         if len(guesses):
             seeds, touches = solve_guesses(guesses, self._cell)
             seeds = seeds[~shapely.intersects_xy(self._unresolved, seeds.points[:, :2])]
-            seeds = self._not_on(seeds, self.lanes, self.curves)
-            self._waiting += seeds[on_surface(seeds, self._surface)]
-            self.touches += touches[on_surface(touches, self._surface)]
+            self._waiting += self._not_on(seeds, self.lanes, self.curves)
+            self.touches += touches
 
     @staticmethod
     def _not_on(seeds: Seeds, lanes: Lanes, curves: Sequence[Curve]) -> Seeds:
@@ -180,6 +179,12 @@ class Discovery:
             self._frequency = self._frequency or (float(np.median(omegas)) if len(omegas) else 0.0)
             frequency = self._frequency or 0.1 * self._critical.rate or 1.0
             chosen = self._choose(8 * 3**round_number)
+            if not on_surface(self._waiting[chosen], self._surface).all():
+                # Strays are rare and the test is dear, so all seeds take it only once one has failed.
+                self._waiting = self._waiting[on_surface(self._waiting, self._surface)]
+                if self.finished:
+                    break
+                chosen = self._choose(8 * 3**round_number)
             new = self._trace(self._waiting[chosen], self._waiting[~chosen], frequency)
             check_branch_count(len(self.curves))
             if new:

@@ -29,8 +29,10 @@ def _expansion(family: Family, points: Floats) -> tuple[Floats, Floats, Floats]:
 
 def loses_rank(family: Family, points: Floats, *, held: bool = False) -> Flags:
     """Whether [F_u F_p] is singular, as at a branch point; or F_u alone, if the parameters are `held`."""
-    jacobians = _expansion(family, points)[1][:, :, family.dimension * held :]
-    return np.linalg.svd(jacobians, compute_uv=False)[:, -1] < 1e-7
+    _, jacobians, hessians = _expansion(family, points)
+    columns = lengths(jacobians.swapaxes(1, 2)) + lengths(lengths(hessians).swapaxes(1, 2)) + 1e-300
+    balanced = (jacobians / columns[:, None])[:, :, family.dimension * held :]
+    return np.linalg.svd(balanced, compute_uv=False)[:, -1] < 1e-5
 
 
 def branch_point_equations(family: Family, points: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from continuation.diagram.layout import Layout, curve_ends, lay_out
 from continuation.diagram.network import build_network
 from continuation.diagram.regions import build_regions
 from continuation.diagram.results import Audit, Diagram
-from continuation.diagram.seeds import guesses_at_branch_points
+from continuation.diagram.seeds import guesses_at_branch_points, on_surface
 from continuation.diagram.surface import MAX_SHEETS, Surface
 from continuation.diagram.zones import Zone, around, beyond_cutoff, cover_surface
 from continuation.errors import InputError, UnsupportedError
@@ -121,6 +121,7 @@ class _Tracer:
     def _touches(self) -> list[str]:
         touches = self.discovery.touches
         touches = touches[(np.abs(touches.points[:, :2] - 0.5) < 0.5 - INSET).all(axis=1)]
+        touches = touches[on_surface(touches, self.surface)]
         rows, first = np.unique(touches.lanes.roots.modes, return_index=True)
         return [
             f"A root of mode {self.critical.modes.labels[row][0]} touches the imaginary axis without crossing it "

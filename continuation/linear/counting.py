@@ -18,8 +18,10 @@ from continuation.model.kernel import Floats
 UNKNOWN = -1
 """The count of a case that is not finite, or needs more frequency samples than allowed."""
 
-# Dominance is asked for with room to spare, so that roots near the axis are still looked at.
+# Dominance is asked for with room to spare, so that roots near the axis are still looked at; but the
+# room may add no more than so many radians of a delay's phase.
 _SPARE = 1.25
+_SPARE_TURNS = 30
 _SAMPLES_AT_ONCE = 12
 
 
@@ -52,6 +54,10 @@ def count_roots(matrices: Matrices, sample_limit: int) -> Counts:
 
     delayed = np.flatnonzero(open_cases & (lags > 0))
     tops = dominant_frequencies(diagonal[:, delayed], rest[..., delayed])
+    dear = tops * lags[delayed] > _SPARE_TURNS
+    if dear.any():
+        needed = dominant_frequencies(diagonal[:, delayed[dear]], rest[..., delayed[dear]] / _SPARE)
+        tops[dear] = np.minimum(tops[dear], needed + _SPARE_TURNS / lags[delayed[dear]])
     work = int(np.minimum(tops * lags[delayed], sample_limit).max(initial=0)) + _SAMPLES_AT_ONCE
     for part in batches(len(delayed), work):
         cases = delayed[part]

@@ -11,7 +11,7 @@ from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical
 from continuation.linear.cutoff import cover
 from continuation.linear.family import Family
-from continuation.linear.modes import modes_up_to
+from continuation.linear.modes import lowest_eigenvalues, modes_up_to
 from continuation.linear.results import Dispersion, Stability
 from continuation.linear.roots import RootTable, roots_at
 from continuation.linear.survey import ROUNDING, survey
@@ -81,18 +81,24 @@ def equilibria(model: Model) -> list[Stability]:
 
 
 def dispersion(model: Model, *, up_to: float | None = None) -> Dispersion:
-    """The rightmost root against the wavenumber, from 0 to `up_to` (by default, the mode cut-off)."""
+    """The rightmost root against the wavenumber, from 0 to `up_to` (by default, past cut-off and hump)."""
     site = _site(model)
     if model.domain.kind == "none":
         raise InputError("A model with no [domain] has no dispersion relation. Use stability(model).roots.")
-    top = cover(site).cutoff.wavenumber if up_to is None else up_to
-    if not 0 < top < math.inf:
-        raise InputError(f"up_to is {top}. Give a positive wavenumber.")
+    if up_to is not None and not 0 < up_to < math.inf:
+        raise InputError(f"up_to is {up_to}. Give a positive wavenumber.")
 
     def leading(eigenvalue: float, constant: bool = False) -> complex:
         roots = roots_at(site, eigenvalue, constant)
         return complex(roots[0]) if len(roots) else complex(np.nan)
 
+    top = up_to
+    if top is None:
+        # A stable model's cut-off can lie before the hump that is about to become unstable.
+        top = max(cover(site).cutoff.wavenumber, 3 * math.sqrt(lowest_eigenvalues(site)[0]))
+        ladder = top * 1.25 ** np.arange(-4, 14)
+        rises = np.diff([leading(wavenumber**2).real for wavenumber in ladder]) > 0
+        top = max([top, *(2 * ladder[1:-1][rises[:-1] & ~rises[1:]][:1])])
     modes = modes_up_to(site, np.array([top**2]))
     eigenvalues = modes.eigenvalues(np.arange(len(modes)), site.lengths)
     shown = np.flatnonzero(

@@ -222,7 +222,7 @@ def test_two_delay_planes_hold_every_crossing_point(c, d, top, closed):
 
 
 def test_a_curve_that_crosses_itself_makes_a_hopf_hopf_point_of_one_mode():
-    diagram = two_delays(2.0, 1.5, 10)
+    diagram = two_delays(5.0, 1.5, 12)
     own = [
         node
         for node, point in enumerate(diagram.points)
@@ -235,7 +235,7 @@ def test_a_curve_that_crosses_itself_makes_a_hopf_hopf_point_of_one_mode():
         root = 1j * np.array(point.omegas)
         assert point.modes == (0, 0)
         assert root[0] != pytest.approx(root[1], rel=1e-3)
-        assert root**2 + 0.5 * root + 4 + 2 * np.exp(-root * point.x) + 1.5 * np.exp(
+        assert root**2 + 0.5 * root + 4 + 5 * np.exp(-root * point.x) + 1.5 * np.exp(
             -root * point.y
         ) == pytest.approx(0, abs=1e-9)
 
