@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from continuation.cli import figures, options, output
+from continuation.tables import Report
+
+_DISAGREES = 1
 
 
 def _export(diagram: Any, path: Path, arguments: Namespace) -> None:
@@ -38,7 +41,26 @@ def run(arguments: Namespace) -> int:
     figures.choice("diagram", arguments)
     x, y = options.parse_range(arguments.x), options.parse_range(arguments.y)
     model = options.load_model(arguments)
+    if arguments.validate:
+        from continuation.simulator.interface import check_domain
+
+        check_domain(model)
     grid = {} if arguments.grid is None else {"grid": arguments.grid}
     with output.progress("Tracing"):
         diagram = trace(model, x=x, y=y, criticality=not arguments.no_criticality, **grid)
+    if arguments.validate:
+        return _deliver_validated(arguments, diagram, diagram_data(diagram))
     return output.deliver(arguments, diagram, data=diagram_data(diagram))
+
+
+def _deliver_validated(arguments: Namespace, diagram: Any, data: dict[str, Any]) -> int:
+    from continuation.validation import validate
+
+    with output.progress("Validating") as advance:
+        validation = validate(diagram, progress=advance)
+    text = Report(*diagram._report().parts, *validation._report().parts)
+    code = output.deliver(arguments, diagram, data=data | {"validation": validation}, text=text)
+    output.warn(validation.warnings)
+    if validation.agrees is False:
+        return _DISAGREES
+    return code if validation.complete else output.INCOMPLETE

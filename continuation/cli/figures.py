@@ -53,7 +53,7 @@ def choice(kind: str, arguments: Namespace) -> tuple[str, dict[str, Any]]:
     if stray := [name for name in given if name not in figures[figure]]:
         raise InputError(f"The {figure} figure does not take --{stray[0]}. Leave it out.")
     if "size" in given:
-        given["size"] = _size(given["size"])
+        given["size"] = parse_size(given["size"])
     if "mark" in given:
         given["marks"] = _marks(given.pop("mark"))
     if "legend" in given:
@@ -65,7 +65,7 @@ def choice(kind: str, arguments: Namespace) -> tuple[str, dict[str, Any]]:
     return figure, given
 
 
-def _size(text: str) -> str | tuple[float, ...]:
+def parse_size(text: str) -> str | tuple[float, ...]:
     if text in ("single", "double"):
         return text
     if text.count("x") != 1:

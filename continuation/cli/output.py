@@ -13,6 +13,7 @@ from continuation.files import check_writable, write_text
 from continuation.tables import Reported, printable
 
 INCOMPLETE = 3
+_FIGURE_ENDINGS = (".pdf", ".svg", ".eps", ".png")
 
 warned: set[str] = set()
 """The warnings that the present command has given."""
@@ -49,7 +50,7 @@ def figure_writers(draw: Callable[[Any, Namespace], Any]) -> dict[str, Writer]:
 
         plotting.save_figure(draw(result, arguments).figure, path)
 
-    return dict.fromkeys((".pdf", ".svg", ".eps", ".png"), write)
+    return dict.fromkeys(_FIGURE_ENDINGS, write)
 
 
 def _endings(writers: Mapping[str, Writer]) -> list[str]:
@@ -86,8 +87,8 @@ def deliver(arguments: Namespace, result: Any, *, data: Any = None, text: Any = 
     # Cached, since roots are computed as they are written.
     as_json = cache(lambda: json_text(result if data is None else data))
     with progress("Writing"):
-        # JSON first: if a figure then fails, the work is not lost.
-        for path in sorted(_paths(arguments), key=lambda path: path.suffix.lower() != ".json"):
+        # Figures last: if one fails, the work is not lost.
+        for path in sorted(_paths(arguments), key=lambda path: path.suffix.lower() in _FIGURE_ENDINGS):
             if writer := arguments.writers.get(_ending(path, arguments.writers)):
                 writer(result, path, arguments)
             else:

@@ -6,7 +6,7 @@ from continuation.errors import NoEquilibriumError
 from continuation.linear.linearisation import CONSTANT, MU, matrix_entries
 from continuation.model import Model
 from continuation.model.kernel import Expression
-from continuation.model.latex import definitions_latex, equations_latex
+from continuation.model.latex import definitions_latex, equations_latex, sizes_latex
 
 _BOUNDARIES = {"neumann": "Neumann", "dirichlet": "Dirichlet", "periodic": "periodic"}
 _SHAPES = {
@@ -136,7 +136,7 @@ def model_latex(model: Model) -> str:
     equations += [f"{labels[name]} &= {text}" for name, text in definitions_latex(model).items()]
     parts = [
         "% Needs \\usepackage{amsmath,amssymb}.",
-        f"The model{_place(model, writer)} is",
+        f"The model{_place(model)} is",
         _display(equations),
     ]
     if model.parameters:
@@ -152,11 +152,11 @@ def model_latex(model: Model) -> str:
     return "\n".join([*parts, *_characteristic(model, writer, root, eigenvalue)]) + "\n"
 
 
-def _place(model: Model, writer: _Writer) -> str:
+def _place(model: Model) -> str:
     domain = model.domain
     if domain.kind not in _SHAPES:
         return ", on an unbounded domain," * (domain.kind == "unbounded")
-    sizes = " and ".join(f"${writer.write(length)}$" for length in model.system.lengths)
+    sizes = " and ".join(f"${size}$" for size in sizes_latex(model))
     return (
         f", on {_SHAPES[domain.kind]} {sizes} with {_BOUNDARIES[str(domain.boundary)]} boundary conditions,"
     )

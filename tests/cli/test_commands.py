@@ -2,11 +2,13 @@ import json
 import math
 import socket
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import problems
 from continuation import Diagram, Model
+from continuation.validation import Validation
 
 WINDOW = "--x chi=0:4.5 --y tau=0:2"
 
@@ -90,6 +92,19 @@ def test_plot_redraws_a_branch_of_patterns(modetrace):
     assert modetrace("patterns cells.toml chi=3.9:4.1 --set tau=0 -o branch.json").code == 0
     assert modetrace("plot branch.json -o branch.pdf").code == 0
     assert Path("branch.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_validate_adds_the_simulators_verdict(modetrace, monkeypatch):
+    line = "diagram cells.toml --x chi=0:1 --y tau=1:2 --validate -o d.json"
+    ran = modetrace(line)
+    assert ran.code == 0 and "Agrees to 1% in 2 simulations" in ran.out
+    assert strict(Path("d.json").read_text())["validation"]["agrees"] and Diagram.load("d.json").complete
+
+    for agrees, complete, code in ((False, True, 1), (None, False, 3)):
+        verdict = Validation(("chi", "tau"), (), 0.01, agrees, complete, ("a cause",))
+        monkeypatch.setattr("continuation.validation.validate", Mock(return_value=verdict))
+        ran = modetrace(line)
+        assert ran.code == code and "a cause" in ran.err
 
 
 def test_an_incomplete_result_is_written_and_exits_3(modetrace):
