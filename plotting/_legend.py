@@ -48,8 +48,9 @@ def key(label: str, **style: Any) -> Line2D:
     return Line2D([], [], label=label, **style)
 
 
-def incomplete_key() -> Patch:
-    return Patch(label="(not complete)", visible=False)
+def note(text: str) -> Patch:
+    """A legend entry of words alone."""
+    return Patch(label=text, visible=False)
 
 
 def add_legend(ax: Axes, entries: Sequence[Artist], *, under_labels: bool = True) -> None:

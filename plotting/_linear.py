@@ -18,7 +18,7 @@ from plotting._canvas import Size, drawing_on
 from plotting._checks import check_result, chosen_variable
 from plotting._frame import is_flat, name_axes, set_range
 from plotting._labels import Labels
-from plotting._legend import add_legend, incomplete_key, key
+from plotting._legend import add_legend, key, note
 from plotting._text import curve_name, mode_text, symbol
 
 _CROSSING_MARKERS = {"hopf": "o", "turing": "s", "fold": "^", "branch-point": "D"}
@@ -86,7 +86,7 @@ def plot_scan(
             entries = draw_stability(ax, curve, counts, style.INK)
             heights = [crossing.model.equilibrium[variable] for crossing in scan.crossings]
         entries += _draw_crossings(ax, scan, heights)
-        add_legend(ax, entries if scan.complete else [*entries, incomplete_key()])
+        add_legend(ax, entries if scan.complete else [*entries, note("(not complete)")])
     return ax
 
 
@@ -218,7 +218,7 @@ def plot_roots(
     with drawing_on(ax, size, (3.0, 4.2)) as ax:
         shown = _roots_of_interest([roots[mode] for mode in leading])
         reach = abs(shown).max() or 1.0
-        set_range(ax.xaxis, np.r_[shown.real, 0.15 * abs(shown.real).max()], margin=0.08)
+        set_range(ax.xaxis, np.r_[shown.real, np.array([-0.15, 0.15]) * abs(shown.real).max()], margin=0.08)
         height = abs(shown.imag).max() or 0.5 * reach
         set_range(ax.yaxis, np.array([-height, height]), margin=0.08)
         name_axes(ax, _REAL_PART, _IMAGINARY_PART)
@@ -237,6 +237,8 @@ def plot_roots(
             look = style.marker("o", 1.8, edge=style.GUIDE, face=style.GUIDE)
             ax.plot(others.real, others.imag, zorder=3, **look)
             entries.append(key("other modes", **look))
+        if len(modes) == _MOST_MODES < len(stability.roots):
+            entries.append(note(f"({_MOST_MODES} of {len(stability.roots)} modes)"))
         add_legend(ax, entries)
     return ax
 

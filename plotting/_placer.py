@@ -96,15 +96,18 @@ class Page:
         return self._beside(place[None], np.zeros(1), 1.4, half, _LEADER_LENGTHS, may_cross=True)
 
     def beside_curve(self, curve: Floats, half: Floats) -> Spot | None:
-        """Next to a bold curve, toward its middle."""
+        """Next to a bold curve, toward its middle and away from other bold curves."""
         samples = self._samples(curve)
         if len(samples) < 6:
             return None
-        shares = np.array([0.5]) if len(samples) < 24 else np.linspace(0.2, 0.8, 7)
+        shares = np.array([0.5]) if len(samples) < 24 else np.linspace(0.14, 0.86, 9)
         anchors = samples[(shares * len(samples)).astype(int)]
-        return self._beside(
-            anchors, 8 * abs(shares - 0.5), 2.8, half, (*_CLOSE, *_LEADER_LENGTHS), own=samples
+        spots = _boxes(anchors, np.zeros(2))
+        near_all, near_own = (
+            (_gaps(spots, ink) < 12).sum(axis=1) for ink in (self._bold_places, samples[::2])
         )
+        preference = 6 * abs(shares - 0.5) + 0.4 * np.maximum(near_all - near_own - 2, 0)
+        return self._beside(anchors, preference, 2.8, half, (*_CLOSE, *_LEADER_LENGTHS), own=samples)
 
     def on_curve(self, curve: Floats, half: Floats) -> Spot | None:
         """In a gap in a thin curve, where no other curve passes."""

@@ -16,7 +16,7 @@ from matplotlib.path import Path
 from continuation.diagram.results import Diagram, Region
 from plotting._frame import add_colour_bar
 from plotting._labels import Labels
-from plotting._legend import incomplete_key
+from plotting._legend import note
 from plotting._style import EMPTY, GUIDE, MULTISTABLE, SMALL_TEXT, STABLE, UNRESOLVED
 from plotting._text import number
 
@@ -75,7 +75,7 @@ def shade_regions(ax: Axes, diagram: Diagram, shade: str | None) -> list[Artist]
         _shade_counts(ax, diagram)
     entries: list[Artist] = [Patch(label=name, linewidth=0.4, **fills[name][1]) for name in sorted(fills)]
     if not diagram.complete and "unresolved" not in fills:
-        entries.append(incomplete_key())
+        entries.append(note("(not complete)"))
     return entries
 
 

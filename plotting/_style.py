@@ -73,7 +73,12 @@ def mode_colours(modes: Iterable[Mode]) -> dict[Mode, str]:
 
 def bold_line(kind: str, colour: str, *, dashed: bool = False, weight: float = 1.0) -> dict[str, Any]:
     """A Hopf curve is filled and a steady one is hollow, which leaves the dashes free for criticality."""
-    style = {"linestyle": DASHES if dashed else "solid", "solid_capstyle": "butt", "dash_capstyle": "butt"}
+    style = {
+        "linestyle": DASHES if dashed else "solid",
+        "solid_capstyle": "butt",
+        "dash_capstyle": "butt",
+        "snap": False,
+    }
     if kind == "hopf":
         return style | {"color": colour, "linewidth": 1.7 * weight}
     core = 0.8 * weight

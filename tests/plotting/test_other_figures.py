@@ -73,6 +73,7 @@ def test_roots_come_with_their_conjugates_and_the_unstable_ones_are_in_view():
 def test_roots_of_chosen_modes():
     result = stability(BANDED)
     assert legend(plotting.plot_roots(result, modes=[2, 1])) == ["mode 1", "mode 2"]
+    assert plotting.plot_roots(result, modes=[2]).get_xlim()[0] < 0
     with pytest.raises(InputError, match="no roots of mode -1"):
         plotting.plot_roots(result, modes=[-1])
 
