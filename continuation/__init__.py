@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from continuation.model import Model
     from continuation.normal_forms import normal_form
     from continuation.patterns import follow_pattern
+    from continuation.validation import validate
 
 # Names load on first use, so that `modetrace --help` and the simulator pay for nothing else.
 _HOMES = {
@@ -30,6 +31,7 @@ _HOMES = {
     "stability": "linear",
     "sweep": "atlas",
     "trace": "diagram",
+    "validate": "validation",
 }
 
 __all__ = [
@@ -49,6 +51,7 @@ __all__ = [
     "stability",
     "sweep",
     "trace",
+    "validate",
 ]
 
 

@@ -13,13 +13,14 @@ import continuation
 
 PUBLIC = {
     "continuation": "Model stability equilibria dispersion scan trace Diagram follow_point normal_form "
-    "follow_pattern sweep Atlas ModetraceError InputError UnsupportedError NoEquilibriumError",
+    "follow_pattern validate sweep Atlas ModetraceError InputError UnsupportedError NoEquilibriumError",
     "continuation.model": "Model Domain",
     "continuation.linear": "Stability Dispersion Scan Crossing Axis Cutoff",
     "continuation.diagram": "Branch Arc Point Region Audit PointPath TriplePoint",
     "continuation.normal_forms": "NormalForm Unfolding Line Sector State",
     "continuation.patterns": "PatternBranch Pattern PatternEvent",
     "continuation.simulator": "simulate simulate_batch Simulation Summary",
+    "continuation.validation": "Validation Check",
     "continuation.arclength": "follow locate refine pointwise Equations BorderedSolver Settings Curve "
     "Event Stop",
     "problems": "names load text",

@@ -154,7 +154,8 @@ class _Run:
             with suppress(InputError):  # absent or damaged, so traced below
                 self.done[stem] = summarise(case, Diagram.load(diagram_path(self.folder, case)))
         missing = [case for stem, case in new.items() if stem not in self.done]
-        job = Job(json_text(self.model), *self.axes)
+        ranges = ((axis.name, axis.low, axis.high, "log" if axis.log else "linear") for axis in self.axes)
+        job = Job(json_text(self.model), *ranges)
         with closing(outcomes(job, missing, *self.pool)) as finished:
             for summary, text in finished:
                 if text is not None:

@@ -16,7 +16,7 @@ from continuation.atlas.summary import Summary, summarise
 from continuation.diagram import trace
 from continuation.diagram.storage import diagram_data
 from continuation.errors import ModetraceError
-from continuation.linear.window import Axis
+from continuation.linear.window import Range
 from continuation.model import Model
 from continuation.plain import json_text
 
@@ -31,8 +31,8 @@ class Job:
     """What all diagrams of a sweep share; `model` is JSON."""
 
     model: str
-    x: Axis
-    y: Axis
+    x: Range
+    y: Range
 
 
 @lru_cache(maxsize=4)
