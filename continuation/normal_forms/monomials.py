@@ -124,9 +124,9 @@ def coefficient(forms: Forms, roots: Roots, modes: tuple[int, ...], monomial: Mo
 
     def projected(singles: np.ndarray, doubles: np.ndarray, left: np.ndarray, absolute: bool) -> np.ndarray:
         bilinear = forms.products(
-            singles[:, plan.bilinear[0]], doubles[:, plan.bilinear[1]], absolute=absolute
+            singles.take(plan.bilinear[0], 1), doubles.take(plan.bilinear[1], 1), absolute=absolute
         )
-        trilinear = forms.products(*(singles[:, index] for index in plan.trilinear), absolute=absolute)
+        trilinear = forms.products(*(singles.take(index, 1) for index in plan.trilinear), absolute=absolute)
         sources = plan.bilinear_weights @ bilinear + plan.trilinear_weights @ trilinear
         rates = forms.spread(sources[:, None], roots.wavenumbers[[monomial.target]], absolute=absolute)
         return (left * rates[:, 0]).sum(axis=0)

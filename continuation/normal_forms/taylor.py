@@ -13,7 +13,7 @@ import numpy as np
 import symengine
 
 from continuation.arclength.equations import Ints
-from continuation.model.kernel import Expression, Kernel
+from continuation.model.kernel import Expression, Floats, Kernel
 from continuation.model.system import System
 
 POINTWISE, GRADIENT, DIVERGENCE, MEAN = range(4)
@@ -24,13 +24,13 @@ _WIDEST_STEP = 5
 
 @dataclass(frozen=True)
 class Terms:
-    """Products derivative[entries] * node[factors[0]] * node[factors[1]] ..., summed into `targets`.
+    """Products derivative[entries] * node[factors[0]] * node[factors[1]] ..., each of which adds to one node.
 
-    The terms of `targets[i]` begin at `starts[i]`.
+    `owners` has a row for each of `nodes`, with a 1 for each of its terms.
     """
 
-    targets: Ints
-    starts: Ints
+    nodes: slice
+    owners: Floats
     entries: Ints
     factors: Ints
 
@@ -39,9 +39,9 @@ class Terms:
 class Level:
     """Nodes that depend only on earlier levels: their linear terms, and which multiplier each has."""
 
-    nodes: slice
     terms: Terms
     kinds: Ints
+    spatial: bool
 
 
 @dataclass(frozen=True)
@@ -159,11 +159,12 @@ def _corners(chain: _Chain) -> Iterator[Expression]:
                 yield (left - right).xreplace(chain.uniform)
 
 
-def _terms(rows: list[tuple[int, ...]], order: int) -> Terms:
-    """From rows of (target, entry, factors...), ascending."""
+def _terms(rows: list[tuple[int, ...]], order: int, nodes: slice) -> Terms:
+    """From rows of (node, entry, factors...), those that add to `nodes`."""
+    rows = [row for row in rows if nodes.start <= row[0] < nodes.stop]
     table = np.array(rows, dtype=np.intp).reshape(-1, order + 2).T
-    targets, starts = np.unique(table[0], return_index=True)
-    return Terms(targets, starts, table[1].copy(), table[2:].copy())
+    owners = np.arange(nodes.start, nodes.stop)[:, None] == table[0]
+    return Terms(nodes, owners.astype(float), table[1].copy(), table[2:].copy())
 
 
 def build_taylor(system: System) -> Taylor:
@@ -193,16 +194,17 @@ def build_taylor(system: System) -> Taylor:
     for _, group in groupby(chain.steps, key=lambda step: chain.depths[step.symbol]):
         steps = list(group)
         nodes = slice(index[steps[0].symbol], index[steps[-1].symbol] + 1)
-        linear = _terms([row for row in rows[1] if nodes.start <= row[0] < nodes.stop], 1)
-        levels.append(Level(nodes, linear, np.array([step.kind for step in steps], dtype=np.intp)))
+        kinds = np.array([step.kind for step in steps], dtype=np.intp)
+        levels.append(Level(_terms(rows[1], 1, nodes), kinds, bool((kinds != POINTWISE).any())))
+    inner = slice(len(leaves), len(index))
     leaf_lags, leaf_variables = np.array(list(leaves.values()), dtype=np.intp).T
     return Taylor(
         size=len(index),
         leaf_lags=leaf_lags,
         leaf_variables=leaf_variables,
         levels=tuple(levels),
-        quadratic=_terms(rows[2], 2),
-        cubic=_terms(rows[3], 3),
+        quadratic=_terms(rows[2], 2, inner),
+        cubic=_terms(rows[3], 3, inner),
         weights=entered(weight for law in system.laws for weight in law.weights).reshape(-1, system.size),
         corners=entered(_corners(chain)),
         entries=tuple(entries),

@@ -26,16 +26,20 @@ class Waves:
     exponents: Complexes
 
     def __getitem__(self, chosen: Ints) -> "Waves":
-        return Waves(self.nodes[:, chosen], self.wavenumbers[chosen], self.exponents[chosen])
+        return Waves(
+            self.nodes.take(chosen, 1), self.wavenumbers.take(chosen, 0), self.exponents.take(chosen, 0)
+        )
 
 
 def _add(nodes: NDArray, terms: Terms, factors: tuple[NDArray, ...], derivatives: Floats) -> None:
     if len(terms.entries):
-        products = factors[0][terms.factors[0]]
-        for factor, index in zip(factors[1:], terms.factors[1:], strict=True):
-            products *= factor[index]
-        products *= derivatives[terms.entries, None]
-        nodes[terms.targets] += np.add.reduceat(products, terms.starts, axis=0)
+        products = factors[0].take(terms.factors[0], axis=0)
+        for place in range(1, len(factors)):
+            products *= factors[place].take(terms.factors[place], axis=0)
+        products *= derivatives.take(terms.entries, axis=0)
+        # Real and imaginary parts are summed alike, so a real product does it at a quarter of the cost.
+        sums = terms.owners @ products.reshape(len(products), -1).view(float)
+        nodes[terms.nodes] += sums.view(nodes.dtype).reshape(len(sums), *nodes.shape[1:])
 
 
 class Forms:
@@ -64,11 +68,13 @@ class Forms:
         nudges = np.minimum(abs(states), 4 * ROUND_OFF * np.maximum(abs(states), model.scales))
         inputs[1, :, : self.size] += np.copysign(nudges, states) * np.sqrt(np.arange(2, self.size + 2))
         values, nudged = taylor.kernel(inputs)
-        self._values = np.where(abs(nudged - values) >= abs(values), 0, values).T.copy()
-        self._sizes = abs(self._values)
+        values[abs(nudged - values) >= abs(values)] = 0
+        # Stored in the type and shape of what they multiply, which NumPy does twice as fast.
+        self._values = values.T.astype(complex, order="C")[:, None]
+        self._sizes = np.abs(values.T, order="C")[:, None]
 
-        self.smooth = np.isfinite(values).all(axis=1) & self._values[taylor.corners].all(axis=0)
-        self.weights = self._values[taylor.weights]
+        self.smooth = np.isfinite(values).all(axis=1) & values[:, taylor.corners].all(axis=1)
+        self.weights = values.T[taylor.weights]
         self.fundamental = np.pi / self.sites.lengths[0] if model.system.lengths else np.zeros(len(states))
         self._leaf_lags = self.sites.lags[taylor.leaf_lags, None]
 
@@ -81,13 +87,15 @@ class Forms:
 
     def spread(self, nodes: NDArray, wavenumbers: Floats, *, absolute: bool = False) -> NDArray:
         """Pass what `nodes` hold through the linear terms, in place, and give the resulting rates."""
-        multipliers = np.empty((4, *wavenumbers.shape))
+        multipliers = np.empty((4, *wavenumbers.shape), nodes.dtype)
         # A gradient is always inside a divergence, so their two factors of i make one minus sign.
-        multipliers[POINTWISE], multipliers[GRADIENT], multipliers[DIVERGENCE] = 1, wavenumbers, -wavenumbers
-        multipliers[MEAN] = wavenumbers == 0
+        multipliers[GRADIENT] = abs(wavenumbers) if absolute else wavenumbers
+        multipliers[DIVERGENCE] = abs(wavenumbers) if absolute else -wavenumbers
+        multipliers[POINTWISE], multipliers[MEAN] = 1, wavenumbers == 0
         for level in self.taylor.levels:
             _add(nodes, level.terms, (nodes,), self._sizes if absolute else self._values)
-            nodes[level.nodes] *= (abs(multipliers) if absolute else multipliers)[level.kinds]
+            if level.spatial:
+                nodes[level.terms.nodes] *= multipliers.take(level.kinds, axis=0)
         return nodes[-self.size :]
 
     def leaves(self, vectors: NDArray, exponents: Complexes | None = None) -> NDArray:
@@ -116,7 +124,7 @@ class Forms:
         nodes, count = np.zeros_like(waves.nodes), len(self._leaf_lags)
         for level in self.taylor.levels:
             _add(nodes, level.terms, (waves.nodes,), -stretch * self._values)
-            nodes[level.nodes] *= np.isin(level.kinds, (GRADIENT, DIVERGENCE))[:, None, None]
-            _add(nodes, level.terms, (waves.nodes,), entries)
+            nodes[level.terms.nodes] *= np.isin(level.kinds, (GRADIENT, DIVERGENCE))[:, None, None]
+            _add(nodes, level.terms, (waves.nodes,), entries[:, None])
         nodes[:count] = -lags[self.taylor.leaf_lags, None] * waves.exponents * waves.nodes[:count]
         return nodes
