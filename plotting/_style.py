@@ -32,6 +32,8 @@ POINT_KINDS = {
     "turing-turing": ("T", "Turing–Turing", "s"),
     "turing-hopf": ("TH", "Turing–Hopf", "D"),
     "zero-hopf": ("ZH", "zero–Hopf", "p"),
+    "zero-turing": ("ZT", "zero–Turing", "h"),
+    "zero-zero": ("ZZ", "zero–zero", "8"),
     "bogdanov-takens": ("BT", "Bogdanov–Takens", "P"),
     "cusp": ("CP", "cusp", "X"),
     "bautin": ("GH", "Bautin", "^"),

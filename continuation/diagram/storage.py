@@ -15,7 +15,7 @@ from continuation.plain import attributes, json_text
 _FORMAT = Format("diagram", 1)
 _CURVE_KINDS = ("hopf", "turing", "fold", "branch-point")
 _POINT_KINDS = (
-    *("turing-turing", "hopf-hopf", "turing-hopf", "zero-hopf"),
+    *("turing-turing", "hopf-hopf", "turing-hopf", "zero-hopf", "zero-turing", "zero-zero"),
     *("bogdanov-takens", "cusp", "bautin", "degenerate-turing"),
 )
 
