@@ -83,6 +83,11 @@ def sweep(
     return atlas
 
 
+def tidy(value: float) -> float:
+    """Values name files, so a computed 0.3 should not be 0.30000000000000004."""
+    return float(f"{value:.14g}")
+
+
 def _check_count(name: str, count: Any, least: int, most: int) -> None:
     if not isinstance(count, Integral) or not least <= int(count) <= most:
         raise InputError(f"{name} is {count!r}. Give a whole number from {least} to {most}.")
@@ -167,7 +172,7 @@ class _Run:
     def refine(self) -> None:
         cases = []
         for change in self.changes():
-            middle = (change.low + change.high) / 2
+            middle = tidy((change.low + change.high) / 2)
             cases.append({name: change.fixed.get(name, middle) for name in self.over})
             self.midpoints[change.parameter].append(cases[-1])
         self.fill(cases)

@@ -37,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _values(name: str, text: str) -> list[float]:
-    from continuation.atlas.sweeping import MOST_DIAGRAMS
+    from continuation.atlas.sweeping import MOST_DIAGRAMS, tidy
     from continuation.linear.window import Axis
 
     place = f"In --over {name}={text}"
@@ -52,8 +52,7 @@ def _values(name: str, text: str) -> list[float]:
     if axis.log and min(axis.low, axis.high) <= 0:
         raise InputError(f"{place}: keep both ends of a logarithmic range above 0.")
     steps = int(parts[2]) - 1
-    # The values name the files, so 0.3 should not be 0.30000000000000004.
-    return [float(f"{axis.value(step / steps):.14g}") for step in range(steps + 1)]
+    return [tidy(axis.value(step / steps)) for step in range(steps + 1)]
 
 
 @contextmanager
