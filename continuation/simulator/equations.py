@@ -67,7 +67,7 @@ class Linearised:
     `slopes[row][column]` is indexed [lane, point].
     """
 
-    kinds: list[str]
+    kinds: Sequence[str]
     values: Floats
     slopes: list[dict[int, Floats]]
 

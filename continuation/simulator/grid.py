@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ class Grid:
 
     @cached_property
     def weights(self) -> Floats:
-        return reduce(np.kron, (each.weights for each in self.lines), np.ones(1))
+        return self._product([each.weights for each in self.lines]).prod(axis=0)
 
     @cached_property
     def places(self) -> Floats:

@@ -125,12 +125,7 @@ def simulate_batch(
     """
     pairs = _paired(models, initial)
     model = pairs[0][0]
-    if model.domain.kind not in ("none", "interval", "rectangle"):
-        article = "an" if model.domain.kind == "unbounded" else "a"
-        raise UnsupportedError(
-            f"The simulator does not treat {article} {model.domain.kind} domain. "
-            "Use an interval or a rectangle, or no domain."
-        )
+    check_domain(model)
     until = _number(until, "until", "a positive, finite time", lambda value: value > 0)
     low, high = _TOLERANCES
     if not isinstance(seed, Integral) or seed < 0:
@@ -148,6 +143,15 @@ def simulate_batch(
     # A trial step may overflow or leave a function's domain; it is then rejected, and tried shorter.
     with np.errstate(all="ignore"), shown_progress(progress) as advance:
         return Run([Start(*pair) for pair in pairs], settings).finish(advance)
+
+
+def check_domain(model: Model) -> None:
+    if model.domain.kind not in ("none", "interval", "rectangle"):
+        article = "an" if model.domain.kind == "unbounded" else "a"
+        raise UnsupportedError(
+            f"The simulator does not treat {article} {model.domain.kind} domain. "
+            "Use an interval or a rectangle, or no domain."
+        )
 
 
 def _paired(models: Any, initial: Any) -> list[tuple[Model, Initial | None]]:

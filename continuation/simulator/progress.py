@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 Advance = Callable[[float, float], object]
 
@@ -21,7 +22,7 @@ def shown_progress(progress: bool | Advance) -> Iterator[Advance | None]:
         return
 
     began = time.monotonic()
-    bars = []
+    bars: list[tuple[Any, Any]] = []
 
     def advance(done: float, total: float) -> None:
         if not bars and time.monotonic() - began >= _QUIET_SECONDS:

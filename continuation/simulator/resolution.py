@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -90,8 +91,8 @@ class Outlook:
     orders: tuple[int, ...] | None
 
 
-def outlook(equations: Equations, is_uniform: Floats) -> Outlook:
-    """Judged from the fields of the last call of `equations.rates`, and whether each lane's are nearly uniform."""
+def outlook(equations: Equations, is_uniform: Any) -> Outlook:
+    """Judged from the fields of the last call of `equations.rates`; `is_uniform` is by lane."""
     grid, stretch = equations.grid, equations.stretch
     orders, eigenvalues = np.zeros(1), np.zeros((len(stretch), 1))
     if grid.shape:

@@ -1,5 +1,6 @@
 """What a simulation returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 
@@ -9,6 +10,7 @@ from continuation.errors import InputError
 from continuation.files import PathLike
 from continuation.model import Model
 from continuation.model.kernel import Floats
+from continuation.tables import Report, Reported, Table, counted, shown
 
 Mode = int | tuple[int, int]
 
@@ -42,7 +44,7 @@ class Summary:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Reported):
     """One run of the full nonlinear equations.
 
     Attributes
@@ -98,11 +100,24 @@ class Simulation:
         values = self.fields[variable]
         if lowest:
             values = values - values[(slice(None), *[slice(1)] * len(axes))]
-        for places, order in zip(axes, orders, strict=False):
-            shape = mode_shape(boundary, order, places / places[-1])
-            weighted = shape * np.r_[0.5, np.ones(len(places) - 2), 0.5]
-            values = np.tensordot(values, weighted / (weighted @ shape), (1, 0))
-        return values
+        return mode_amplitudes(values, boundary, [np.array([order]) for order in orders[: len(axes)]]).ravel()
+
+    def _report(self) -> Report:
+        summary = self.summary
+        state = summary.kind.replace("-", " ").capitalize()
+        if self.points and summary.kind != "equilibrium":
+            state += f", mode {summary.mode}"
+        if summary.period:
+            state += f", period {shown(summary.period)}"
+        grid = f" on up to {' by '.join(map(str, self.points))} points" * bool(self.points)
+        ending = "Finished" if self.stop == "finished" else f"STOPPED ({self.stop})"
+        rows = [(name, summary.minimum[name], summary.maximum[name]) for name in self.fields]
+        return Report(
+            self.model.name,
+            f"{state}: {summary.reason}." if summary.reason else f"{state}.",
+            Table("Extrema", ("variable", "minimum", "maximum"), rows),
+            f"{ending} after {counted(self.steps, 'step')}{grid}. The last output is at t = {self.t[-1]:g}.",
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the run as a versioned .npz archive of plain arrays."""
@@ -116,6 +131,16 @@ class Simulation:
         from continuation.simulator.storage import load
 
         return load(path)
+
+
+def mode_amplitudes(values: Floats, boundary: str | None, orders: Sequence[np.ndarray]) -> Floats:
+    """Takes [time, x, y], on even places with both ends, to [time, order along x, order along y]."""
+    for each in orders:
+        count = values.shape[1]
+        shapes = np.array([mode_shape(boundary, order, np.linspace(0, 1, count)) for order in each])
+        weighted = shapes * np.r_[0.5, np.ones(count - 2), 0.5]
+        values = np.tensordot(values, weighted / (weighted * shapes).sum(axis=1, keepdims=True), (1, 1))
+    return values
 
 
 def mode_shape(boundary: str | None, order: int, places: Floats) -> Floats:

@@ -70,9 +70,10 @@ class Run:
         ]
         for lane, slope in zip(self._lanes, stepper.slope, strict=True):
             if not np.isfinite(slope).all():
+                advice = " ".join(lane.warnings) or "Change the start."
                 raise InputError(
                     "The equations have no finite value at the start, as when they divide by zero or take "
-                    f"the root or logarithm of a negative number. {' '.join(lane.warnings) or 'Change the start.'}"
+                    f"the root or logarithm of a negative number. {advice}"
                 )
         self._peak = np.abs(stepper.values).max(axis=2)
         self._reference = np.maximum(self._peak, stepper.typical)
@@ -199,16 +200,16 @@ class Run:
         value, rate = values[worst, point], slope[worst, point]
         if growth[worst] > 1e3 or (growth[worst] > 2 and rate / value * stepper.time > 1e6):
             return "blow-up", (
-                f"Blow-up at t = {stepper.time:.6g}: {names[worst]} has reached {value:.3g} and grows without "
-                "bound. Check the signs in the equations, and the start."
+                f"Blow-up at t = {stepper.time:.6g}: {names[worst]} has reached {value:.3g} and grows "
+                "without bound. Check the signs in the equations, and the start."
             )
         ranges = ", ".join(
             f"{name} from {row.min():.3g} to {row.max():.3g}" if len(row) > 1 else f"{name} = {row[0]:.3g}"
             for name, row in zip(names, values, strict=True)
         )
         return "stalled", (
-            f"Stalled at t = {stepper.time:.6g}, with {ranges}: no step is short enough. The equations may be "
-            "singular, undefined or ill-posed there, as with a zero denominator or a negative diffusivity."
+            f"Stalled at t = {stepper.time:.6g}, with {ranges}: no step is short enough. The equations "
+            "may be singular or ill-posed there, as with a zero denominator or a negative diffusivity."
         )
 
     def _retire(self, endings: dict[int, tuple[str, str]]) -> None:

@@ -56,7 +56,7 @@ def _real(given: Any, place: str) -> Floats:
 
 
 def _of_callable(function: Callable[..., Any], coordinates: tuple[str, ...], place: str) -> Source:
-    """It takes the coordinates and then, if it has one more argument that is required or named t, the time."""
+    """It takes the coordinates, and then the time if one more argument is required or is named t."""
     names = [f"{count}" for count in range(getattr(function, "nin", len(coordinates)))]
     if not isinstance(function, np.ufunc):
         try:

@@ -57,14 +57,15 @@ class Start:
         variables = self.model.variables
         if not isinstance(initial, Mapping):
             raise InputError(
-                f'initial must map variables to their starts, as in {{"{variables[0]}": "1.01*{variables[0]}"}}.'
+                f'initial must map variables to starts, as in {{"{variables[0]}": "1.01*{variables[0]}"}}.'
             )
         given = {}
         for key, value in initial.items():
             name = Names(variables).find(str(key))
             if name is None:
                 raise InputError(
-                    f"The start names {key}, which is not a variable. {remedy(str(key), variables, 'variables')}"
+                    f"The start names {key}, which is not a variable. "
+                    f"{remedy(str(key), variables, 'variables')}"
                 )
             if name in given:
                 raise InputError(f"The start gives {name} twice. Keep one.")
@@ -147,9 +148,9 @@ class Start:
         for name, misfit in zip(names, misfits, strict=True):
             if misfit > _ROUGH:
                 found.append(
-                    f"At t = 0 {name} has a jump or a corner, or does not meet the {grid.boundary} boundary "
-                    f"condition. It was smoothed, by up to {misfit:.1e} of its size, so the first moments are "
-                    "less accurate than the rest."
+                    f"At t = 0 {name} has a jump or a corner, or does not meet the boundary "
+                    f"condition. It was smoothed, by up to {misfit:.1e} of its size, so the first moments "
+                    "are less accurate than the rest."
                 )
 
         if self._equilibrium is None or (self._equilibrium < -1e-9 * self.typical).any():
@@ -161,7 +162,7 @@ class Start:
         ):
             moment = lows[:, index].argmin()
             found.append(
-                f"At t = {times[moment]:.6g} {names[index]} is negative, down to {lows[moment, index]:.3g}, though "
-                "its equilibrium is positive. If it is a density, make the disturbance smaller."
+                f"At t = {times[moment]:.6g} {names[index]} is negative, down to {lows[moment, index]:.3g}, "
+                "though its equilibrium is positive. If it is a density, make the disturbance smaller."
             )
         return found

@@ -211,6 +211,6 @@ class Stepper:
         )
 
 
-def _combine(matrix: Floats, fields: Floats) -> Floats:
+def _combine(matrix: np.ndarray, fields: Floats) -> Floats:
     """`matrix` applied along the second axis of `fields`."""
     return (matrix @ fields.reshape(*fields.shape[:2], -1)).reshape(len(fields), -1, *fields.shape[2:])

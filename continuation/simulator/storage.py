@@ -2,86 +2,50 @@
 
 import json
 import zlib
-from dataclasses import asdict
 from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
+from continuation.documents import Document, Format, require, restored_fields
 from continuation.errors import InputError
 from continuation.files import PathLike, replacing
 from continuation.model import Model
-from continuation.simulator.results import Simulation, Summary
+from continuation.plain import attributes, json_text
+from continuation.simulator.results import Simulation
 
-_FORMAT = "modetrace-simulation"
-_VERSION = 1
+_FORMAT = Format("simulation", 1)
+_AXES = ("t", "x", "y")
 
 
 def save(run: Simulation, path: PathLike) -> None:
-    header = {
-        "format": _FORMAT,
-        "version": _VERSION,
-        "model": run.model.to_dict(),
-        "variables": list(run.fields),
-        "summary": asdict(run.summary),
-        "stop": run.stop,
-        "complete": run.complete,
-        "warnings": run.warnings,
-        "points": run.points,
-        "steps": run.steps,
-    }
-    arrays: dict[str, Any] = {
-        "t": run.t,
-        "x": run.x,
-        "y": run.y,
-        "fields": np.array(list(run.fields.values())),
-    }
+    header = attributes(run)
+    arrays = {name: places for name in _AXES if (places := header.pop(name)) is not None}
+    arrays["fields"] = np.array(list(header.pop("fields").values()))
+    arrays["header"] = np.array(json_text(_FORMAT.stamped(header)))
     with replacing(path) as scratch, scratch.open("wb") as file:
-        present = {name: array for name, array in arrays.items() if array is not None}
-        np.savez_compressed(file, header=np.array(json.dumps(header)), **present)
+        np.savez_compressed(file, **arrays)
 
 
 def load(path: PathLike) -> Simulation:
     try:
         with open(path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-            header = json.loads(str(archive["header"]))
-            if header["format"] != _FORMAT:
-                raise ValueError("it holds another kind of result")
-            if header["version"] > _VERSION:
-                raise InputError(
-                    f"{path} has format version {header['version']}, and this release reads up to {_VERSION}. "
-                    "Upgrade modetrace."
-                )
-            return _restored(header, archive)
-    except InputError:
-        raise
+            arrays = dict(archive)
+        header = dict(json.loads(str(arrays["header"])))
+        require("format" in header, "it names no format")
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from error
-    except (ValueError, LookupError, TypeError, EOFError, RuntimeError, BadZipFile, zlib.error) as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from None
+    except (ValueError, LookupError, TypeError, EOFError, RuntimeError, MemoryError, BadZipFile, zlib.error):
         raise InputError(
-            f"{path} is damaged, or is not a saved simulation ({error}). Run and save it again."
-        ) from error
+            f"{path} is damaged, or is not a saved simulation. Give an .npz file that modetrace wrote."
+        ) from None
 
-
-def _restored(header: dict[str, Any], archive: Any) -> Simulation:
-    model = Model.from_dict(header["model"])
-    axes = [np.asarray(archive[name], dtype=float) for name in ("t", "x", "y")[: 1 + len(model.lengths)]]
-    fields = np.asarray(archive["fields"], dtype=float)
-    if fields.shape != (len(model.variables), *map(len, axes)) or any(axis.ndim != 1 for axis in axes):
-        raise ValueError("its fields do not match its times and places")
-    summary = header["summary"]
-    mode = summary["mode"]
-    x, y, *_ = [*axes[1:], None, None]
-    return Simulation(
-        model=model,
-        t=axes[0],
-        x=x,
-        y=y,
-        fields=dict(zip(model.variables, fields, strict=True)),
-        summary=Summary(**summary | {"mode": tuple(mode) if isinstance(mode, list) else mode}),
-        stop=header["stop"],
-        complete=header["complete"],
-        warnings=tuple(header["warnings"]),
-        points=tuple(header["points"]),
-        steps=header["steps"],
-    )
+    with _FORMAT.reading(Document(path, header)):
+        model = Model.from_dict(header["model"])
+        axes = {name: np.asarray(arrays[name], dtype=float) for name in _AXES[: 1 + len(model.lengths)]}
+        fields = np.asarray(arrays["fields"], dtype=float)
+        shape = (len(model.variables), *(length for axis in axes.values() for length in axis.shape))
+        require(fields.shape == shape and fields.size, "its fields do not match its times and places")
+        given: dict[str, Any] = dict.fromkeys(_AXES) | axes
+        given |= {"model": model, "fields": dict(zip(model.variables, fields, strict=True))}
+        return Simulation(**restored_fields(Simulation, header, {}, **given))

@@ -173,7 +173,10 @@ class _Judge:
             if closure > 4 * distance + noise:
                 continue
             if distance > min(self.limit, 1e-2 * swing):
-                raise _Unsettled(f"it nearly repeats with period {period:.4g}, but is still drifting")
+                raise _Unsettled(
+                    f"it nearly repeats with period {period:.4g}, but is still drifting; "
+                    "run for longer, or if that does not help, lower the tolerance"
+                )
             ends = section.anchor - period * max(laps // 2, 1) * np.arange(3, -1, -1)
             if laps > 1:
                 self._refuse_growth([self.window.at(end + period * _OFFSETS) for end in ends])
@@ -205,7 +208,7 @@ class _Section:
         index = self._crossings[np.abs(self._times[self._crossings] - time).argmin()]
         ends = self._times[index : index + 2]
         for _ in range(3):
-            times = np.linspace(*ends, 17)
+            times = np.linspace(ends[0], ends[1], 17)
             heights = ((self._window.at(times) / self._sizes).reshape(17, -1) - self._origin) @ self._normal
             index = min(max(int(np.argmax(heights >= 0)), 1), 16)
             ends = times[index - 1 : index + 1]
