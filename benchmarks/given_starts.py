@@ -3,7 +3,7 @@
 import numpy as np
 
 from continuation.arclength.sampling import Bundle
-from continuation.diagram.branches import follow_seeds
+from continuation.diagram.following import follow_seeds
 from continuation.diagram.restart import lanes_at
 from continuation.diagram.seeds import Seeds
 from continuation.linear.family import Family

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from continuation.arclength import Curve, Settings, Stop, follow
+from continuation.arclength import Curve, Stop
 from continuation.arclength.corrector import correct, dots, lengths
 from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.sampling import Bundle, expand
+from continuation.diagram.following import follow_seeds
 from continuation.diagram.lanes import Lanes
 from continuation.diagram.planar import boxes, feet
 from continuation.diagram.seeds import Seeds, guesses_from_curves, on_surface, solve_guesses
@@ -19,17 +20,6 @@ from continuation.linear.critical import Critical
 from continuation.linear.family import INSET
 
 MAX_BRANCHES = 10_000
-MAX_STEPS = 10_000
-CHORD_ERROR = 2.5e-4
-"""How far a drawn segment may lie from its curve, as a share of the window."""
-
-# Long straight segments would hide changes of criticality along them.
-_LONGEST_CHORD = 0.04
-_SETTINGS = Settings(first_step=0.1, max_step=0.35, max_steps=MAX_STEPS)
-# A Hopf curve is stopped at this share of its frequency scale, short of where other curves crowd in.
-_LOWEST_FREQUENCY = 3e-4
-ZERO_FREQUENCY = 1e-7
-"""The share that stands for 0 at a Bogdanov-Takens point, since the equations divide by the frequency."""
 _ROUNDS = 14
 
 
@@ -39,75 +29,6 @@ def check_branch_count(count: int) -> None:
             f"This window holds {count:,} critical curves or more; the limit is {MAX_BRANCHES:,}. "
             "Narrow the ranges, or shrink the domain or the delays."
         )
-
-
-def _to_zero_frequency(curve: Curve, omega: int, lowest: float) -> Curve:
-    """Ends stopped at `lowest`, carried on to 0. All else is even in the frequency, so a parabola serves."""
-    if not (curve.points[[0, -1], omega] == lowest).any() or len(curve.points) < 2:
-        return curve
-    columns = [curve.points, curve.tangents, curve.scales]
-    for end in (0, -1):
-        point, tangent, scale = (column[end] for column in columns)
-        if point[omega] == lowest:
-            last = point - tangent * (lowest / (2 * tangent[omega]))
-            last[omega] = ZERO_FREQUENCY * scale[omega]
-            straight = np.sign(tangent) * scale * (np.arange(len(point)) == omega)
-            columns = [
-                np.vstack([column, row] if end else [row, column])
-                for column, row in zip(columns, (last, straight, scale), strict=True)
-            ]
-    return replace(curve, points=columns[0], tangents=columns[1], scales=columns[2])
-
-
-def follow_seeds(seeds: Seeds, frequency: float, forbidden: shapely.Geometry | None = None) -> list[Curve]:
-    """One curve a seed. `frequency` is typical of the window; curves halt inside `forbidden`."""
-    lanes, critical = seeds.lanes, seeds.lanes.critical
-    family, omega, steady = critical.family, critical.omega, seeds.lanes.roots.steady
-    scales, omegas = np.empty_like(seeds.points), seeds.points[:, omega]
-    scales[:, :omega] = family.floors
-    scales[:, omega] = np.where(
-        steady, frequency, np.minimum(np.clip(omegas, 0.05 * frequency, frequency), 100 * omegas)
-    )
-    lower = np.full(scales.shape, -np.inf)
-    lower[:, :2] = 0
-    lower[~steady, omega] = _LOWEST_FREQUENCY * scales[~steady, omega]
-    if critical.banded:
-        scales[:, -1] = np.maximum(0.2 * seeds.points[:, -1], critical.mu_floor)
-        lower[critical.modes.band[lanes.roots.modes], -1] = 0
-    placed = np.arange(critical.width) < 2
-
-    curves: dict[int, Curve] = {}
-    # The equations of a branch-point curve have no fixed sign, so its orientation says nothing.
-    for crossed, settings in ((False, _SETTINGS), (True, replace(_SETTINGS, crossing_step=np.inf))):
-        rows = np.flatnonzero(lanes.crossed == crossed)
-        found = follow(
-            lanes[rows],
-            seeds.points[rows],
-            lower=lower[rows],
-            upper=np.where(placed, 1, np.inf),
-            scale=scales[rows],
-            relative=~placed,
-            settings=settings,
-            halt=None
-            if forbidden is None
-            else lambda points, _, __: shapely.contains_xy(forbidden, points[:, :2]),
-        )
-        for row, curve in zip(rows.tolist(), found, strict=True):
-            curve = _to_zero_frequency(curve, omega, lower[row, omega])
-            curves[row] = replace(
-                curve, lane=row, crossings=curve.crossings[:0] if crossed else curve.crossings
-            )
-    return [curves[row] for row in range(len(seeds))]
-
-
-def filled(lanes: Lanes, curves: Sequence[Curve]) -> Bundle:
-    """The curves with enough samples to draw."""
-    bundle = Bundle.of(lanes, curves)
-    cubics = bundle.cubics(bundle.segments)
-    bends = cubics.bends(np.arange(lanes.critical.width) < 2)
-    spans = lengths((cubics.first + cubics.second + cubics.third)[:, :2])
-    pieces = np.fmax(np.fmax(np.sqrt(bends / CHORD_ERROR), spans / _LONGEST_CHORD), 1)
-    return bundle.subdivided(bundle.segments, np.ceil(pieces).astype(np.intp))
 
 
 def lying_on(seeds: Seeds, lanes: Lanes, curves: Sequence[Curve]) -> tuple[Ints, Ints]:

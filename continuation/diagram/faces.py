@@ -14,7 +14,7 @@ from continuation.model.kernel import Floats
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """`causes` is None for a face outside every zone. Faces thinner than the curves' error are left out."""
+    """Each piece of a zone is one face, with its cause. Faces thinner than the curves' error are left out."""
 
     polygons: np.ndarray
     places: Floats
@@ -53,7 +53,16 @@ def find_faces(layout: Layout, zones: list[Zone]) -> Faces:
         places[unclear] = shapely.get_coordinates(shapely.get_point(radii, 0))
         kept = ~_unclear(layout, places)
         polygons, places = polygons[kept], places[kept]
-    causes = np.full(len(places), None)
-    for zone in reversed(zones):
-        causes[shapely.contains_xy(zone.shape, places)] = zone.cause
-    return Faces(polygons, places, causes.tolist())
+    causes: list[str | None] = []
+    marked, covered = [], shapely.Polygon()
+    for zone in zones:
+        parts = shapely.get_parts(zone.shape.difference(covered))
+        marked += list(parts[shapely.area(parts) > RESOLUTION**2])
+        causes += [zone.cause] * (len(marked) - len(causes))
+        covered = covered.union(zone.shape)
+    free = ~shapely.contains_xy(covered, places)
+    return Faces(
+        np.concatenate([polygons[free], np.array(marked, dtype=object)]),
+        np.vstack([places[free], shapely.get_coordinates(shapely.point_on_surface(marked))]),
+        [None] * int(free.sum()) + causes,
+    )

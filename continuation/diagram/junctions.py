@@ -14,7 +14,15 @@ from continuation.linear.family import INSET
 from continuation.model.kernel import Floats
 
 _SAME_STATE = 1e-5
-_PAIR_KINDS = ("hopf-hopf", "turing-hopf", "turing-turing")
+# By each root: 0 if it oscillates, 1 if it is steady in a pattern, 2 if steady in the constant mode.
+_PAIR_KINDS = np.array(
+    [
+        ["hopf-hopf", "turing-hopf", "zero-hopf"],
+        ["turing-hopf", "turing-turing", "zero-turing"],
+        ["zero-hopf", "zero-turing", "zero-zero"],
+    ],
+    dtype=object,
+)
 
 
 @dataclass(frozen=True)
@@ -102,13 +110,10 @@ def meeting_points(contacts: Contacts, lanes: Lanes, takens: list[Junction]) -> 
     genuine &= (critical.modes.multiplicities[modes] > 0).all(axis=1) | degenerate
     # Where a coefficient vanishes on an edge, whole families of curves run into one place. That is no point.
     on_edge = np.flatnonzero(genuine & (np.abs(points[:, 0, :2] - 0.5) > 0.5 - INSET).any(axis=1))
-    crowds = np.unique(
-        (points[on_edge, 0, :2] / INSET).round(), axis=0, return_inverse=True, return_counts=True
-    )
+    crowds = np.unique(points[on_edge, 0, :2].round(4), axis=0, return_inverse=True, return_counts=True)
     genuine[on_edge] = crowds[2][crowds[1].ravel()] == 1
 
-    kinds = np.array(_PAIR_KINDS, dtype=object)[steady.sum(axis=1)]
-    kinds[(kinds == "turing-hopf") & (steady & constant).any(axis=1)] = "zero-hopf"
+    kinds = _PAIR_KINDS[*(steady.astype(np.intp) + (steady & constant)).T]
     kinds[degenerate] = "cusp"
     return [
         Junction(

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from continuation.arclength import Curve, Stop
 from continuation.arclength.equations import Ints
 from continuation.arclength.sampling import Bundle
-from continuation.diagram.branches import ZERO_FREQUENCY, filled
 from continuation.diagram.contacts import joined, untangled
 from continuation.diagram.criticality import Criticality, with_criticality
+from continuation.diagram.following import ZERO_FREQUENCY, filled
 from continuation.diagram.junctions import Junction, meeting_points, takens_points, with_reversals
 from continuation.diagram.lanes import Lanes
 from continuation.diagram.planar import Segments, cross
@@ -48,7 +49,10 @@ def _stop(lanes: Lanes, curve: Curve, end: int) -> str:
     return "unresolved" if stop is Stop.HALTED else stop.value
 
 
-def lay_out(lanes: Lanes, curves: list[Curve], with_normal_forms: bool) -> Layout:
+def lay_out(
+    lanes: Lanes, curves: list[Curve], with_normal_forms: bool, unresolved: shapely.Geometry | None
+) -> Layout:
+    """No point is claimed inside `unresolved`, where curves pile up."""
     critical, criticality = lanes.critical, Criticality(np.zeros(0), np.zeros(0))
     if not curves:
         nothing, rows = np.zeros(0, np.intp), np.zeros((0, critical.width))
@@ -68,6 +72,12 @@ def lay_out(lanes: Lanes, curves: list[Curve], with_normal_forms: bool) -> Layou
         junctions += changes
         if changes and contacts.crowded:
             bundle = untangled(bundle)[0]
+    if unresolved is not None:
+        junctions = [
+            each
+            for each in junctions
+            if not shapely.intersects_xy(unresolved, *np.clip(each.points[0, :2], 0, 1))
+        ]
     drawn = Segments.of(bundle)
     middles = bundle.cubics(drawn.first).at(np.full(len(drawn), 0.5))[0]
     drifts = critical.drifts(middles, lanes.roots[bundle.lanes[drawn.first]])

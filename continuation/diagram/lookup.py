@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from continuation.arclength.corrector import correct, lengths
-from continuation.diagram.branches import CHORD_ERROR
+from continuation.diagram.following import CHORD_ERROR
 from continuation.diagram.planar import cross, feet
 from continuation.diagram.restart import lanes_at
 from continuation.diagram.results import Branch, Diagram, Region

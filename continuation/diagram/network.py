@@ -61,7 +61,7 @@ class _Builder:
             "x": x,
             "y": y,
             "omega": points[:, critical.omega] * ~roots.steady,
-            "wavenumber": np.sqrt(np.fmax(critical.eigenvalues(points, roots), 0)),
+            "wavenumber": np.sqrt(critical.eigenvalues(points, roots)),
             "states": critical.family.states(points),
         }
 

@@ -12,6 +12,7 @@ from continuation.diagram.lanes import loses_rank
 from continuation.diagram.restart import lanes_at
 from continuation.diagram.results import Point
 from continuation.errors import InputError, UnsupportedError
+from continuation.linear.characteristic import Sites
 from continuation.linear.crossings import PathSearch
 from continuation.linear.family import Family, check_extents
 from continuation.linear.modes import mode_order
@@ -196,6 +197,12 @@ def _stop(equations: _PointEquations, stop: Stop, end: Floats) -> str:
     return "bogdanov-takens" if (end[hopf] < 1e-5 * equations.scale[hopf]).any() else "out-of-range"
 
 
+def _rate_nearby(model: Model) -> float:
+    """At a cusp or a double zero root the linearisation may have no rate at all, but a nearby state's has."""
+    states = model.state + 0.1 * np.array([[1.0], [-0.7]]) * model.scales
+    return float(np.nan_to_num(Sites(model, states, np.tile(model.constants, (2, 1))).rates, posinf=0).max())
+
+
 def follow_point(point: Point, along: Range) -> PointPath:
     """Continue a point of a diagram in a third parameter, and find where a further root becomes critical.
 
@@ -218,7 +225,7 @@ def follow_point(point: Point, along: Range) -> PointPath:
         )
     check_extents(window)
     with np.errstate(all="ignore"):
-        family = Family(window)
+        family = Family(window, _rate_nearby(point.model))
         equations = _PointEquations(point, family, family.point(window.own_place()))
         path = _path(equations)
         if path is None:

@@ -89,11 +89,11 @@ class Point:
     Attributes
     ----------
     kind
-        "turing-turing", "hopf-hopf", "turing-hopf", "zero-hopf", "bogdanov-takens", "cusp", "bautin"
-        or "degenerate-turing".
+        Two critical roots make "turing-turing", "hopf-hopf" or "turing-hopf"; with a zero root of the
+        constant mode, "zero-hopf", "zero-turing" or "zero-zero". One makes "bogdanov-takens", "cusp",
+        "bautin" or "degenerate-turing".
     modes, omegas, wavenumbers
-        One entry for each critical root, so two for the first four kinds and one for the rest. Steady
-        roots come first, then ascending modes, then ascending frequencies.
+        One entry for each critical root: steady ones first, then ascending modes, then frequencies.
     axes
         The diagram's two axes, which `x` and `y` are values on.
     on_boundary

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from continuation.arclength import Curve, Settings, follow
+from continuation.arclength import Curve
 from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
-from continuation.arclength.events import sign_changes, zeros_between
 from continuation.arclength.sampling import Bundle, expand
-from continuation.linear.critical import Critical
-from continuation.linear.family import INSET, Family, anchored_families, scattered_places
+from continuation.diagram.lines import Lines
+from continuation.linear.characteristic import batches
+from continuation.linear.family import INSET, anchored_families, scattered_places
 from continuation.linear.window import Window
 from continuation.model.kernel import Floats
 
@@ -18,7 +18,9 @@ MAX_SHEETS = 12
 """The search for further sheets stops once there are this many a place, on average."""
 
 _SAME_STATE = 1e-5
-_SETTINGS = Settings(first_step=0.1, max_step=0.3, max_steps=600)
+_INSIDE = (INSET / 2, 1 - INSET / 2)
+# Rows of: the place's index, a start on the surface, the line's axis and slope, and its two bounds.
+_Routes = tuple[Ints, Floats, Ints, Floats, Floats, Floats]
 
 
 def grid_levels(count: int) -> Floats:
@@ -26,49 +28,6 @@ def grid_levels(count: int) -> Floats:
     levels = (np.arange(count) + 0.2 * (scattered_places(count, 1)[:, 0] - 0.5)) / (count - 1)
     levels[[0, -1]] = INSET, 1 - INSET
     return levels
-
-
-class _Lines:
-    """Equations of the equilibrium along lines: each lane moves along `axes` and holds the other coordinate."""
-
-    def __init__(self, family: Family, axes: Ints, held: Floats) -> None:
-        self._family, self.axes, self.held = family, axes, held
-
-    def __call__(self, points: Floats, lanes: Ints) -> tuple[Floats, Floats]:
-        others = 1 - self.axes[lanes]
-        offsets = points[np.arange(len(points)), others] - self.held[lanes]
-        holding = offsets[:, None], np.eye(self._family.width)[others, None]
-        return Critical.beneath(self._family.equations(points), holding)
-
-    def bundle(self, curves: list[Curve]) -> Bundle:
-        """With a sample at every fold, so that each segment runs one way."""
-        bundle = Bundle.of(self, curves).refined(1e-3)
-        axes = self.axes[bundle.lanes]
-        speeds = bundle.tangents[np.arange(len(axes)), axes]
-        turns = sign_changes(bundle, speeds)
-        folds = zeros_between(
-            bundle,
-            lambda points, tangents, which: tangents[np.arange(len(which)), axes[turns[which]]],
-            turns,
-            speeds[turns],
-            speeds[turns + 1],
-        )
-        return bundle.with_samples(folds.segments, folds.fractions, folds.points, folds.tangents)
-
-    def passes(self, bundle: Bundle, segments: Ints, levels: Floats) -> tuple[Ints, Floats]:
-        """Which of the pairs (segment, level) meet, and the points where they do."""
-        axes = self.axes[bundle.lanes[segments]]
-        before, after = (bundle.points[segments + end, axes] - levels for end in (0, 1))
-        pairs = np.flatnonzero((before < 0) != (after < 0))
-        axes, levels = axes[pairs], levels[pairs]
-        zeros = zeros_between(
-            bundle,
-            lambda points, tangents, which: points[np.arange(len(which)), axes[which]] - levels[which],
-            segments[pairs],
-            before[pairs],
-            after[pairs],
-        )
-        return pairs[zeros.which], zeros.points
 
 
 class Surface:
@@ -82,6 +41,8 @@ class Surface:
         Further points, where the state changes much faster than the place: folds lie among them.
     crossings
         Points at which another branch of equilibria crosses a line.
+    folds
+        Samples of the fold curves, once they have been traced.
     """
 
     def __init__(self, window: Window, grid: int) -> None:
@@ -101,30 +62,13 @@ class Surface:
         self.exhausted = True
         while True:
             self.family, point = next(candidates)
-            self.steep = self.crossings = np.zeros((0, self.family.width))
+            self.steep = self.crossings = self.folds = np.zeros((0, self.family.width))
             if self.family.fixed:
                 self.nodes, self.vertices = np.arange(len(self.places)), self.places
                 return
             self._explore(point)
             if len(self.nodes):
                 return
-
-    def _follow(
-        self, starts: Floats, axes: Ints, low: Floats | float, high: Floats | float
-    ) -> tuple[_Lines, list[Curve]]:
-        family = self.family
-        lines = _Lines(family, axes, starts[np.arange(len(starts)), 1 - axes])
-        moving = np.arange(family.width) == axes[:, None]
-        curves = follow(
-            lines,
-            starts,
-            lower=np.where(moving, np.reshape(low, (-1, 1)), -np.inf),
-            upper=np.where(moving, np.reshape(high, (-1, 1)), np.inf),
-            scale=family.floors,
-            relative=family.relative,
-            settings=_SETTINGS,
-        )
-        return lines, curves
 
     def _first_alike(self, keys: Ints, points: Floats) -> Ints:
         """For each point, the first with the same key and state."""
@@ -138,7 +82,7 @@ class Surface:
             first[gap:][alike] = order[:-gap][alike]
         return first[np.argsort(order)]
 
-    def _grid_passes(self, lines: _Lines, bundle: Bundle) -> tuple[Ints, Floats]:
+    def _grid_passes(self, lines: Lines, bundle: Bundle) -> tuple[Ints, Floats]:
         """Where the lines pass the grid's levels: the axis moved along, and the point."""
         axes = lines.axes[bundle.lanes[bundle.segments]]
         ranks = [
@@ -154,80 +98,102 @@ class Surface:
 
     def _explore(self, start: Floats) -> None:
         """Each pass of one line over a node starts the other line through it, until no node lacks one."""
-        family, size = self.family, len(self.levels)
-        lines, curves = self._follow(np.array([start, start]), np.arange(2), INSET / 2, 1 - INSET / 2)
-        axes, points = self._grid_passes(lines, lines.bundle(curves))
+        family, size, starts = self.family, len(self.levels), np.array([start, start])
+        lines = Lines.through(family, starts, np.arange(2))
+        axes, points = self._grid_passes(lines, lines.bundle(lines.follow(starts, *_INSIDE)))
         seeds, seed_axes = self._one_a_line(points, 1 - axes)
-        axes, points = np.zeros(0, np.intp), np.zeros((0, family.width))
-        nodes, unique = axes, axes
+        starts, points, start_axes, axes = starts[:0], points[:0], axes[:0], axes[:0]
+        self.nodes, self.vertices = axes, points
         every: list[Curve] = []
-        every_axes, every_held = [axes], [np.zeros(0)]
-        while len(seeds):
-            lines, curves = self._follow(seeds, seed_axes, INSET / 2, 1 - INSET / 2)
+        while len(seeds) and self.exhausted:
+            lines = Lines.through(family, seeds, seed_axes)
+            curves = lines.follow(seeds, *_INSIDE)
             bundle = lines.bundle(curves)
             new_axes, new_points = self._grid_passes(lines, bundle)
             if every:
-                # A seed counts as passed even if its line could not be started.
+                # A seed on a node counts as passed even if its line could not be started.
                 new_axes, new_points = np.concatenate([new_axes, seed_axes]), np.vstack([new_points, seeds])
             axes, points = np.concatenate([axes, new_axes]), np.vstack([points, new_points])
+            starts, start_axes = np.vstack([starts, seeds]), np.concatenate([start_axes, seed_axes])
             every += [replace(curve, lane=len(every) + lane) for lane, curve in enumerate(curves)]
-            every_axes.append(lines.axes)
-            every_held.append(lines.held)
             self.steep = np.vstack([self.steep, bundle.points[lengths(bundle.tangents[:, :2]) < 0.2]])
             self.crossings = np.vstack([self.crossings, *(curve.crossings for curve in curves)])
 
-            nodes = np.searchsorted((self.levels[1:] + self.levels[:-1]) / 2, points[:, :2]) @ [size, 1]
+            nodes = self._ranks(points[:, :2]) @ [size, 1]
             first = self._first_alike(nodes, points)
-            unique = np.unique(first)
-            passed = np.zeros((len(points), 2), bool)
+            unique, passed = np.unique(first), np.zeros((len(points), 2), bool)
             passed[first, axes] = True
+            self.nodes, self.vertices = nodes[unique], points[unique]
             lacking, missing = np.nonzero(~passed[unique])
-            seeds, seed_axes = self._one_a_line(points[unique[lacking]], missing)
-            if len(unique) > MAX_SHEETS * size**2:
-                self.exhausted = False
-                break
-        self.nodes, self.vertices = nodes[unique], points[unique]
+            seeds, seed_axes = self._one_a_line(self.vertices[lacking], missing)
+            self.exhausted = len(unique) <= MAX_SHEETS * size**2
         if every:
-            self._lines = _Lines(family, np.concatenate(every_axes), np.concatenate(every_held))
+            self._lines = Lines.through(family, starts, start_axes)
             self._bundle = self._lines.bundle(every)
+
+    def _ranks(self, coordinates: Floats) -> Ints:
+        """The nearest level of the grid."""
+        return np.searchsorted((self.levels[1:] + self.levels[:-1]) / 2, coordinates)
 
     def _one_a_line(self, points: Floats, axes: Ints) -> tuple[Floats, Ints]:
         central = np.argsort(np.abs(points[np.arange(len(axes)), axes] - 0.5))
         points, axes = points[central], axes[central]
-        ranks = np.searchsorted(
-            (self.levels[1:] + self.levels[:-1]) / 2, points[np.arange(len(axes)), 1 - axes]
-        )
+        ranks = self._ranks(points[np.arange(len(axes)), 1 - axes])
         chosen = np.unique(2 * ranks + axes, return_index=True)[1]
         return points[chosen], axes[chosen]
 
     def over(self, places: Floats) -> tuple[Ints, Floats]:
-        """Every sheet over each place: its index into `places`, ascending, and the point.
-
-        Sheets are carried in y from the two grid lines that enclose the place.
-        """
+        """Every sheet over each place: its index into `places`, ascending, and the point."""
         if self.family.fixed or not len(places):
             return np.arange(len(places)), np.hstack([places, np.zeros((len(places), self.family.width - 2))])
-        lines, bundle, levels = self._lines, self._bundle, self.levels
         places = np.clip(places, 0.75 * INSET, 1 - 0.75 * INSET)
+        origins, starts, axes, slopes, low, high = map(
+            np.concatenate, zip(self._from_grid(places), self._from_folds(places), strict=True)
+        )
+        if not len(origins):
+            return origins, starts
+        lines = Lines.through(self.family, starts, axes, slopes)
+        bundle = lines.bundle(lines.follow(starts, low, high))
+        lanes = bundle.lanes[bundle.segments]
+        met, points = lines.passes(bundle, bundle.segments, places[origins[lanes], axes[lanes]])
+        origins = origins[lanes[met]]
+        unique = np.unique(self._first_alike(origins, points))
+        unique = unique[np.argsort(origins[unique], kind="stable")]
+        return origins[unique], points[unique]
+
+    def _from_grid(self, places: Floats) -> _Routes:
+        """Routes in y, from each sheet on the two grid lines that enclose a place."""
+        lines, bundle, levels = self._lines, self._bundle, self.levels
         below = np.clip(np.searchsorted(levels, places[:, 1]) - 1, 0, len(levels) - 2)
         segments = bundle.segments[lines.axes[bundle.lanes[bundle.segments]] == 0]
-        rows = np.searchsorted((levels[1:] + levels[:-1]) / 2, lines.held[bundle.lanes[segments]])
+        rows = self._ranks(lines.offsets[bundle.lanes[segments]])
         segments, rows = segments[np.argsort(rows)], np.sort(rows)
         first = np.searchsorted(rows, below)
         origins, ranks = expand(np.searchsorted(rows, below + 2) - first)
         met, starts = lines.passes(bundle, segments[first[origins] + ranks], places[origins, 0])
         origins = origins[met]
-        if not len(origins):
-            return origins, starts
-
         starts[:, 0] = places[origins, 0]
         low, high = (levels[below[origins] + end] + (end - 0.5) * INSET for end in (0, 1))
-        lines, curves = self._follow(starts, np.ones(len(starts), np.intp), low, high)
-        bundle = lines.bundle(curves)
-        origins = origins[bundle.lanes[bundle.segments]]
-        met, points = lines.passes(bundle, bundle.segments, places[origins, 1])
-        unique = np.unique(self._first_alike(origins[met], points))
-        return origins[met][unique], points[unique]
+        return origins, starts, np.ones(len(starts), np.intp), np.zeros(len(starts)), low, high
+
+    def _from_folds(self, places: Floats) -> _Routes:
+        """Routes from the nearest fold: the sheets in a fold's tip may reach neither of those grid lines."""
+        nearest = np.zeros(len(places) if len(self.folds) else 0, np.intp)
+        for part in batches(len(nearest), 2 * len(self.folds) + 1):
+            nearest[part] = lengths(places[part, None] - self.folds[:, :2]).argmin(axis=1)
+        ways = places[: len(nearest)] - self.folds[nearest, :2]
+        origins = np.flatnonzero((lengths(ways) < 2 / len(self.levels)) & ways.any(axis=1))
+        starts, ways, rows = self.folds[nearest[origins]], ways[origins], np.arange(len(origins))
+        axes = np.abs(ways).argmax(axis=1)
+        middles, spans = starts[rows, axes] + ways[rows, axes] / 2, 0.6 * np.abs(ways[rows, axes])
+        return (
+            origins,
+            starts,
+            axes,
+            ways[rows, 1 - axes] / ways[rows, axes],
+            middles - spans,
+            middles + spans,
+        )
 
     def holds(self, points: Floats) -> Flags:
         """Whether regular equilibria lie on this surface rather than on another."""

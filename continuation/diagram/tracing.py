@@ -47,7 +47,8 @@ class _Tracer:
         self.typical = usable[(scattered_places(5, 1)[:, 0] * len(usable)).astype(np.intp)]
         self.typical = self.typical[np.argsort(np.abs(self.typical[:, :2] - 0.5).max(axis=1))]
         self.critical = Critical(surface.family, self.coverage.modes, surface.family.sites(self.typical))
-        self.discovery = Discovery(self.critical, surface, self.zones[0].shape if self.zones else None)
+        self.beyond = self.zones[0].shape if self.zones else None
+        self.discovery = Discovery(self.critical, surface, self.beyond)
         self.probes = Probes(self.critical, surface)
         self.probes.add_grid(resolved, self.discovery)
         unknown = resolved & ~self.probes.known
@@ -59,6 +60,8 @@ class _Tracer:
         self.discovery.consider(guesses_at_branch_points(self.critical, surface))
 
     def _probe_faces(self, layout: Layout) -> tuple[Faces, np.ndarray]:
+        folds = (layout.lanes.singular & ~layout.lanes.crossed)[layout.bundle.lanes]
+        self.surface.folds = layout.bundle.points[folds, : self.surface.family.width]
         faces = find_faces(layout, self.zones)
         if len(faces.places) * len(self.critical.modes) > MAX_COUNTS:
             raise UnsupportedError(
@@ -73,7 +76,7 @@ class _Tracer:
         grown = True
         for splits in range(_SPLITS + 1):
             if grown:
-                layout = lay_out(discovery.lanes, discovery.curves, with_normal_forms)
+                layout = lay_out(discovery.lanes, discovery.curves, with_normal_forms, self.beyond)
                 faces, indices = self._probe_faces(layout)
             wrong = probes.mismatches(layout)
             if not wrong.any() or splits == _SPLITS:

@@ -124,8 +124,8 @@ class Sites:
     Variables are divided by the model's scales, which moves no root and keeps pivoting free of units.
     """
 
-    def __init__(self, model: Model, states: Floats, constants: Floats) -> None:
-        self.model, self.states, self.constants = model, states, constants
+    def __init__(self, model: Model, states: Floats, constants: Floats, least_rate: float = 0.0) -> None:
+        self.model, self.states, self.constants, self._least_rate = model, states, constants, least_rate
         system = model.system
         self._kernel, self._indices, self.has_mean = system.derived(_compile)
         self.degree = int(self._indices[0].max(initial=0))
@@ -144,7 +144,7 @@ class Sites:
         return lags, lengths, values * (scales[self._indices[3]] / scales[self._indices[2]])[:, None]
 
     def take(self, sites: Ints | Flags | slice) -> "Sites":
-        return Sites(self.model, self.states[sites], self.constants[sites])
+        return Sites(self.model, self.states[sites], self.constants[sites], self._least_rate)
 
     @cached_property
     def finite(self) -> Flags:
@@ -185,7 +185,8 @@ class Sites:
         """A typical rate of the reactions at each site; 0 if there are none."""
         indices = np.arange(len(self))
         parts = [indices[part] for part in batches(len(self), self.numbers_each)]
-        return np.concatenate([self.matrices(part, np.zeros(len(part))).rates() for part in parts])
+        rates = [self.matrices(part, np.zeros(len(part))).rates() for part in parts]
+        return np.maximum(np.concatenate([np.zeros(0), *rates]), self._least_rate)
 
     def neutral_counts(self, constant: Flags) -> Ints:
         """Permanent zero roots of a constant and of any other mode."""

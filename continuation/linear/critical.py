@@ -73,11 +73,8 @@ class Critical:
         return np.column_stack([bases, omegas, *[self.modes.offsets[roots.modes]] * self.banded])
 
     def eigenvalues(self, points: Floats, roots: Roots) -> Floats:
-        return (
-            points[:, -1]
-            if self.banded
-            else self.modes.eigenvalues(roots.modes, self.family.lengths(points).T)
-        )
+        given = self.modes.eigenvalues(roots.modes, self.family.lengths(points).T)
+        return np.where(self.modes.band[roots.modes], np.maximum(points[:, -1], 0), given)
 
     def admissible(self, solved: Floats, guesses: Floats, roots: Roots) -> Flags:
         """For rows of a root's own unknowns: a Hopf has kept a frequency and a real mode, a wave its number."""

@@ -23,6 +23,8 @@ _RUNGS = 2.0 ** np.array([*range(16), *range(16, 32, 2), 34, 42, 50, 58, 66])
 _SAMPLES = 2.0 ** np.arange(0, 32.5, 0.5)
 # Where curves accumulate without end, at least this many modes are still examined.
 _MODES_WHEN_ENDLESS = 40
+# Past a few modes, a cut-off so many times that of most sites marks a pile-up, as beside a singular edge.
+_FEW_MODES, _PILE_UP, _MOST = 300, 1000, 0.8
 
 
 @dataclass(frozen=True)
@@ -141,9 +143,9 @@ def _cutoffs(sites: Sites) -> tuple[Floats, Flags, Flags]:
     return cutoffs, sampled, endless
 
 
-def _cause(sites: Sites, endless: Flags, limit: int) -> str:
+def _cause(sites: Sites, endless: Flags, rank: float) -> str:
     if not endless.any():
-        return f"no cut-off was found within the limit of {limit:,} modes"
+        return f"more modes may be unstable there than the {rank:,.0f} or so examined"
     chosen = sites.take(np.flatnonzero(endless)[:50])
     if _memory_outweighs(chosen).any():
         return "delayed (memory) transport outweighs present diffusion, so infinitely many modes are unstable"
@@ -159,6 +161,23 @@ def _cause(sites: Sites, endless: Flags, limit: int) -> str:
     return "transport does not damp short waves, so infinitely many modes are unstable"
 
 
+def _rank(sites: Sites, cutoffs: Floats, limit: int) -> float:
+    """How many modes to allow: the limit, unless curves pile up in a small part of the range."""
+
+    def covered(rank: float) -> int:
+        return int((cutoffs <= eigenvalue_of_rank(sites, rank)).sum())
+
+    if covered(_FEW_MODES) == len(sites):
+        return limit
+    needs = cutoffs / lowest_eigenvalues(sites)
+    if covered(limit) == len(sites) and needs.max() <= _PILE_UP * np.quantile(needs, _MOST):
+        return limit
+    rank, wanted = float(_MODES_WHEN_ENDLESS), _MOST * covered(limit)
+    while covered(rank) < wanted:
+        rank = min(1.5 * rank, limit)
+    return rank
+
+
 @np.errstate(all="ignore")
 def cover(sites: Sites, limit: int = MAX_MODES, moving: bool = False) -> Coverage:
     """Choose the modes to examine at `sites`, of which at least one is finite."""
@@ -170,13 +189,7 @@ def cover(sites: Sites, limit: int = MAX_MODES, moving: bool = False) -> Coverag
         )
     cutoffs, sampled, endless = _cutoffs(sites)
     cutoffs[~finite] = 0
-    rank = float(limit)
-    if not (cutoffs <= eigenvalue_of_rank(sites, rank))[finite].all():
-        # No choice covers every site, so aim for most of those that can be covered at all.
-        wanted = 0.8 * (cutoffs <= eigenvalue_of_rank(sites, rank))[finite].sum()
-        rank = _MODES_WHEN_ENDLESS
-        while (cutoffs <= eigenvalue_of_rank(sites, rank))[finite].sum() < wanted:
-            rank = min(1.5 * rank, limit)
+    rank = _rank(sites.take(finite), cutoffs[finite], limit)
     ceilings = eigenvalue_of_rank(sites, rank)
     resolved = ~finite | (cutoffs <= ceilings)
     reach = np.minimum(cutoffs, ceilings)[finite]
@@ -188,5 +201,5 @@ def cover(sites: Sites, limit: int = MAX_MODES, moving: bool = False) -> Coverag
         method,
     )
     return Coverage(
-        modes, resolved, endless, cutoff, None if resolved.all() else _cause(sites, endless, limit), rank
+        modes, resolved, endless, cutoff, None if resolved.all() else _cause(sites, endless, rank), rank
     )

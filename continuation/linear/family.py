@@ -81,8 +81,9 @@ class Family:
     A point is a row [place, state], or just [place] where the equilibrium is `fixed` across the window.
     """
 
-    def __init__(self, window: Window) -> None:
-        self.window, self.model = window, window.model
+    def __init__(self, window: Window, least_rate: float = 0.0) -> None:
+        """`least_rate` stands in for the typical rate where the linearisation has none of its own."""
+        self.window, self.model, self._least_rate = window, window.model, least_rate
         self.dimension = len(window.axes)
         self._state = self.model.state
         self.fixed = self._is_fixed()
@@ -139,7 +140,7 @@ class Family:
         return self.model.system.derived(_compile_extents)(self.window.constants(points))
 
     def sites(self, points: Floats) -> Sites:
-        return Sites(self.model, self.states(points), self.window.constants(points))
+        return Sites(self.model, self.states(points), self.window.constants(points), self._least_rate)
 
     def equations(self, points: Floats, lanes: Ints | None = None) -> tuple[Floats, Floats]:
         if self.fixed:

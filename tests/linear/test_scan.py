@@ -22,12 +22,13 @@ def test_four_events_a_hair_apart_in_a_stirred_tank():
     equations = {"x": "-x + Da*(1 - x)*exp(y)", "y": "-y + 7.06*Da*(1 - x)*exp(y) - 0.74*y"}
     result = scan(Model(equations, {"Da": 0.12}, equilibrium={"x": 0.24, "y": 0.97}), ("Da", 0.12, 0.16))
     assert events(result) == [
+        ("fold", 0.131802699638, 1),
+        ("fold", 0.131201352992, -1),
         ("hopf", 0.131551286181, 1),
-        ("fold", 0.131802699638, -1),
-        ("fold", 0.131201352992, 1),
         ("hopf", 0.132502356402, -1),
     ]
-    assert sum(result.stable_intervals, ()) == pytest.approx((0.12, 0.131551286181, 0.132502356402, 0.16))
+    # The stable stretch between the second fold and the first Hopf lies within the first one.
+    assert sum(result.stable_intervals, ()) == pytest.approx((0.12, 0.131802699638, 0.132502356402, 0.16))
 
 
 @pytest.mark.parametrize("half_width", [1e-2, 1e-5])
