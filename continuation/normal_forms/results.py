@@ -5,12 +5,13 @@ from typing import Any
 
 from continuation.linear.window import Axis
 from continuation.model import Model
+from continuation.tables import Report, Reported
 
 Pair = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class NormalForm:
+class NormalForm(Reported):
     """What is born at a Hopf or Turing crossing.
 
     On the centre manifold z' = (i omega + root_slope (p - value)) z + coefficient z |z|^2, where p is the
@@ -61,6 +62,11 @@ class NormalForm:
     root_slope: complex | None = None
     eigenvector: dict[str, complex] = field(default_factory=dict, repr=False)
     warnings: tuple[str, ...] = ()
+
+    def _report(self) -> Report:
+        from continuation.normal_forms.reports import crossing_report
+
+        return crossing_report(self)
 
 
 @dataclass(frozen=True)
@@ -151,7 +157,7 @@ class Sector(Ray):
 
 
 @dataclass(frozen=True, eq=False)
-class Unfolding:
+class Unfolding(Reported):
     """What happens near a Turing-Hopf, Hopf-Hopf or Turing-Turing point.
 
     With one amplitude for each of the point's two critical roots, in the order of `modes`,
@@ -183,7 +189,7 @@ class Unfolding:
     eigenvectors
         For each critical root, q by variable.
     other_roots_stable
-        False if a root besides the critical ones is unstable, so that no state near the point is stable.
+        Whether all roots but the critical ones are known to be stable. If not, no state is called stable.
     lines, sectors
         Anticlockwise in (x, y). `sectors[i]` lies between `lines[i]` and the next line.
     """
@@ -214,3 +220,8 @@ class Unfolding:
         from continuation.normal_forms.sectors import states_at
 
         return states_at(self, x, y)
+
+    def _report(self) -> Report:
+        from continuation.normal_forms.reports import point_report
+
+        return point_report(self)

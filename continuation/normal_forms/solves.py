@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from continuation.arclength.corrector import solve
+from continuation.arclength.equations import Flags
 from continuation.linear.characteristic import Complexes
 from continuation.linear.linearisation import pointwise_laws
 from continuation.model.kernel import Floats
@@ -79,10 +80,23 @@ class _Characteristic:
     def inverses(self) -> Complexes:
         """Taken after a shift the size of rounding, so that an exactly singular matrix has one too."""
         size = self.matrices.shape[-1]
-        shifted = self.matrices.reshape(-1, size * size).copy()
-        diagonals = shifted[:, :: size + 1]
-        diagonals += ROUND_OFF * (abs(diagonals) + abs(self._exponents).reshape(-1, 1) + _NO_RATE)
-        return solve(shifted.reshape(-1, size, size), np.eye(size)).reshape(self.matrices.shape)
+        matrices, rates = (
+            self.matrices.reshape(-1, size, size),
+            abs(self._exponents).reshape(-1, 1) + _NO_RATE,
+        )
+
+        def shifted_inverses(chosen: slice | Flags, shares: float | Floats) -> Complexes:
+            shifted = matrices[chosen].copy()
+            diagonals = shifted.reshape(len(shifted), -1)[:, :: size + 1]
+            diagonals += ROUND_OFF * shares * (diagonals + rates[chosen])
+            return solve(shifted, np.eye(size))
+
+        inverses = shifted_inverses(slice(None), 1)
+        # Now and then the shift lands on the singularity to the last bit; a different one cannot as well.
+        failed = np.isnan(inverses[:, 0, 0])
+        if failed.any():
+            inverses[failed] = shifted_inverses(failed, 8 * np.sqrt(np.arange(2, size + 2)))
+        return inverses.reshape(self.matrices.shape)
 
 
 def _cleaned(vectors: Complexes) -> Complexes:

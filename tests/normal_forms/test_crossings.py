@@ -66,6 +66,7 @@ def test_the_fear_papers_three_signs():
     form = first_form(problems.load("fear-delay"), "tau", 0, 3)
     assert form.mu2 > 0 > form.beta2 and form.T2 > 0
     assert form.description == "A stable mode-0 oscillation is born for tau > 1.78209."
+    assert str(form).startswith("Hopf in mode 0 at tau = 1.782087: supercritical.")
 
 
 def test_every_number_of_the_hopf_normal_form_itself():

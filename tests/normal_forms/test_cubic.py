@@ -56,6 +56,25 @@ def test_the_centre_of_lotka_and_volterra_is_exactly_degenerate():
     assert not values.real.any() and (values.imag < 0).all()
 
 
+@pytest.mark.parametrize("kind", ["turing", "hopf"])
+def test_rows_that_are_singular_to_the_last_bit_have_their_coefficient(kind):
+    """Along the Brusselator's exact critical curves, for which both coefficients have closed forms."""
+    equations = {"u": "d*laplace(u) + a - (b + 1)*u + u^2*v", "v": "e*laplace(v) + b*u - u^2*v"}
+    model = Model(equations, {"a": 1, "b": 1, "d": 1, "e": 1}, domain=NEUMANN, equilibrium={"u": 1, "v": 1})
+    a = np.linspace(0.2, 2.5, 3000)
+    ratio, ones = 0.3, np.ones_like(a)
+    if kind == "turing":
+        # Mode 1 is at the critical wavenumber, and s = a sqrt(d / e).
+        s = a * ratio
+        b, modes, omegas = (1 + s) ** 2, ones.astype(int), 0 * a
+        signs = -np.sign(-8 * s**3 + 5 * s**2 + 38 * s - 8)
+    else:
+        b, modes, omegas, signs = 1 + a**2, 0 * ones.astype(int), a, -ones
+    constants = np.column_stack([a, b, a * ratio, a / ratio])
+    values = cubic_coefficients(model, np.column_stack([a, b / a]), constants, modes, omegas)
+    assert (np.sign(values.real) == signs).all()
+
+
 def test_a_bad_row_is_nan_and_spoils_no_other():
     model = Model(
         {"u": "-laplace(laplace(u)) - (1 + s)*laplace(u) - s*u + u^2"},

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import problems
-from continuation import InputError, Model, UnsupportedError, normal_form, trace
+from continuation import Diagram, InputError, Model, UnsupportedError, normal_form, trace
 from continuation.diagram.results import Point
 from continuation.linear.window import Axis
 from continuation.simulator import simulate_batch
@@ -360,3 +360,15 @@ def test_no_state_is_stable_inside_the_unstable_region():
 def test_other_kinds_of_point_are_refused(hopf_hopf):
     with pytest.raises(UnsupportedError, match="bautin point"):
         normal_form(replace(hopf_hopf, kind="bautin"))
+
+
+def test_an_unfolding_prints_as_a_table_and_survives_a_saved_diagram(tmp_path):
+    diagram = trace(problems.load("predator-taxis-turing"), x=("du", 0.002, 0.005), y=("alpha", 0.5, 1))
+    diagram.save(tmp_path / "diagram.json")
+    fresh, loaded = (
+        str(normal_form(nearest(one, "turing-turing", 0.00307, 0.7133)))
+        for one in (diagram, Diagram.load(tmp_path / "diagram.json"))
+    )
+    assert fresh == loaded
+    assert "Turing-Turing point of modes 2, 3 at du = 0.003066775" in fresh
+    assert "mode-2 and mode-3 patterns, both stable" in fresh
