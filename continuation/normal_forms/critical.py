@@ -9,6 +9,7 @@ from continuation.arclength.equations import Ints
 from continuation.linear.characteristic import Complexes
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.cutoff import cover
+from continuation.linear.linearisation import pointwise_laws
 from continuation.linear.survey import survey
 from continuation.model import Model
 from continuation.model.kernel import Floats, Kernel
@@ -59,7 +60,8 @@ class Place:
         if not self.forms.smooth.all():
             return "the equations do not have three derivatives at this equilibrium"
         if not np.isfinite(self.vectors).all():
-            return "a critical root is not simple"
+            local = any(self.model.system.derived(pointwise_laws))
+            return "a critical root is not simple" + ", or a conserved total passes through a delay" * local
         resonance = "a wave forced at second order resonates with another root on the imaginary axis"
         return f"{resonance}, or drains a conserved quantity" if self.model.system.laws else resonance
 

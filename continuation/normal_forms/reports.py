@@ -8,8 +8,9 @@ _NUMBERS = ("coefficient", "lyapunov", "amplitude_slope", "period_slope", "mu2",
 
 def crossing_report(form: NormalForm) -> Report:
     rows = [(name, value) for name in _NUMBERS if (value := getattr(form, name)) is not None]
+    place = f"{form.parameter} = {shown(form.value)}"
     return Report(
-        f"{form.kind.title()} in mode {form.mode} at {form.parameter} = {shown(form.value)}: {form.criticality}.",
+        f"{form.kind.title()} in mode {form.mode} at {place}: {form.criticality}.",
         form.description,
         Table("", ("quantity", "value"), rows),
     )
@@ -23,9 +24,9 @@ def point_report(form: Unfolding) -> Report:
         (number, f"{line.kind} line", sector.description, len(sector.states))
         for number, (line, sector) in enumerate(zip(form.lines, form.sectors, strict=True), 1)
     ]
-    x, y = (axis.name for axis in form.axes)
+    place = f"{form.axes[0].name} = {shown(form.x)}, {form.axes[1].name} = {shown(form.y)}"
     return Report(
-        f"{form.kind.title()} point of modes {shown(form.modes)} at {x} = {shown(form.x)}, {y} = {shown(form.y)}.",
+        f"{form.kind.title()} point of modes {shown(form.modes)} at {place}.",
         form.description,
         Table("", ("quantity", "value"), [row for row in numbers.items() if row[1] is not None]),
         Table("Sectors, anticlockwise", ("sector", "begins at a", "what is stable", "states"), sectors),
