@@ -17,17 +17,24 @@ def error(found, exact):
     return max(abs(value / true - 1) for value, true in zip(*pairs, strict=True))
 
 
-def cheapest_simulation(model, exact):
-    """The quickest run that meets ACCURACY, over lengths and tolerances that only hindsight could choose."""
+def shortest_simulation(exact, **options):
+    """The shortest run that meets ACCURACY, a length that only hindsight could choose; None if none does."""
     from continuation.simulator import simulate
 
     start = {"u": "u + 0.05*cos(x)", "v": "v + 0.05*cos(x)"}
-    for until in range(300, 3001, 100):
-        for tolerance in (1e-5, 1e-6, 1e-7):
-            run = partial(simulate, model, until, start, tolerance=tolerance, progress=False)
-            if error(run().summary, exact) <= ACCURACY:
-                return run, f"to t = {until} at tolerance {tolerance:g}"
-    raise SystemExit(f"No simulation reached an accuracy of {ACCURACY:g}.")
+    for until in range(500, 1501, 100):
+        run = partial(simulate, exact.model, until, start, progress=False, **options)
+        if error(run().summary, exact) <= ACCURACY:
+            return run
+    return None
+
+
+def loosest(job, tolerances):
+    """The first tolerance at which `job(tolerance=...)` gives something to time, and that."""
+    for tolerance in tolerances:
+        if work := job(tolerance=tolerance):
+            return tolerance, work
+    raise SystemExit(f"No tolerance reached an accuracy of {ACCURACY:g}.")
 
 
 def on_a_fine_grid(branch):
@@ -56,25 +63,30 @@ def main():
         return follow_pattern(turing, (0, 1), max_step=0.02, max_points=50)
 
     def orbit(tolerance=None):
-        branch = follow_pattern(scan(oscillating, ("tau", 0, 0.88)).first, (0, 0.88))
-        return branch.at(0.87, tolerance=tolerance)[0]
+        branch = follow_pattern(scan(oscillating, ("tau", 0, 0.88)).first, (0, 0.88), tolerance=tolerance)
+        return branch.at(0.87)[0]
+
+    def accurate_orbit(tolerance):
+        return error(orbit(tolerance), exact) <= ACCURACY and partial(orbit, tolerance)
 
     def large_branch():
         return follow_pattern(scan(model, ("tau", 0, 0.72)).first, (0, 0.72))
 
-    exact = orbit(1e-10)
-    if len(steady_branch().patterns) < 50 or error(orbit(), exact) > ACCURACY:
-        raise SystemExit("The branch is too short, or the orbit too rough, for this comparison.")
-    simulation, settings = cheapest_simulation(exact.model, exact)
+    exact = orbit(1e-8)
+    simulation = shortest_simulation(exact)
+    if len(steady_branch().patterns) < 50 or not accurate_orbit(None) or not simulation:
+        raise SystemExit("The branch is too short, or an orbit too rough, for this comparison.")
+    ours, tuned_orbit = loosest(accurate_orbit, (1e-2, 1e-3, 1e-4, 1e-5))
+    theirs, tuned_simulation = loosest(partial(shortest_simulation, exact), (1e-4, 1e-5, 1e-6, 1e-7))
     jobs = {
         "Benchmark diagram": partial(trace, model, x=("alpha", 0, 3), y=("tau", 0, 3)),
         "Steady branch of 50 points, with stability": steady_branch,
-        "Mode-1 orbit: scan, branch, orbit and multipliers": orbit,
-        f"Mode-1 orbit: simulation {settings}": simulation,
+        "Mode-1 orbit (scan, branch, orbit, multipliers), default tolerance": orbit,
+        f"Its simulation to t = {simulation.args[1]}, default tolerance": simulation,
+        f"Mode-1 orbit, tolerance {ours:g}": tuned_orbit,
+        f"Its simulation to t = {tuned_simulation.args[1]}, tolerance {theirs:g}": tuned_simulation,
         "Subcritical mode-2 branch, round its fold, with events": large_branch,
-        "Its last orbit on 65 x 64 unknowns a variable, with multipliers": partial(
-            on_a_fine_grid, large_branch()
-        ),
+        "Its last orbit on 65 x 64 unknowns a variable": partial(on_a_fine_grid, large_branch()),
     }
     next(iter(jobs.values()))()  # compiles
     times = measure.rounds({name: partial(measure.seconds, job) for name, job in jobs.items()}, ROUNDS)
@@ -82,12 +94,15 @@ def main():
         ("Job", "CPU time"), [(name, measure.spread(row, "s")) for name, row in times.items()]
     )
 
-    diagram, steady, followed, simulated, *_ = times.values()
+    diagram, steady, followed, simulated, followed_loosely, simulated_loosely, *_ = times.values()
     memory = [measure.megabytes(resource.getrusage(resource.RUSAGE_SELF))]
     rows = [
         measure.ratio_row("Steady branch over the benchmark diagram", steady, diagram, most=10),
         measure.ratio_row(
-            "Simulation over continuation, for the orbit to 1e-5", simulated, followed, least=5
+            "Simulation over continuation, to 1e-5, default tolerances", simulated, followed, least=5
+        ),
+        measure.ratio_row(
+            "The same, each at its loosest tolerance", simulated_loosely, followed_loosely, least=5
         ),
         ("Peak memory", f"{memory[0]:.0f} MB", measure.target(memory, most=2000, unit="MB")),
     ]

@@ -51,9 +51,9 @@ class Family:
         return np.vstack([even, odd]), numbers * np.vstack([-odd, even])
 
     def _integrals(self, left: Floats, field: Floats, right: Floats) -> Floats:
-        if _is_flat(field):
-            return field[:, :1, None] * (left.T @ right / self.points)
-        weighted = left.T * np.tile(field / self.points, len(left) // self.points)[:, None, :]
+        if len(left) > self.points:
+            field = np.hstack([field, field])
+        weighted = left.T * (field / self.points)[:, None, :]
         return (weighted.reshape(-1, len(left)) @ right).reshape(len(field), -1, right.shape[1])
 
     def product(self, field: Floats) -> Floats:
@@ -91,11 +91,10 @@ class Frozen:
     """
 
     modes: Floats
-    times: Integers
     places: Integers
 
     def product(self, field: Floats) -> Floats:
-        return field[np.ix_(self.times, self.places)][None, :, :, None, None]
+        return field[None, :, self.places, None, None]
 
     def flux(self, field: Floats) -> Floats:
         return -(self.modes**2).reshape(-1, 1, 1, 1, 1) * self.product(field)

@@ -65,7 +65,7 @@ def follow_pattern(
     >>> model = Model({"u": "u*(1 - u(t - tau))"}, {"tau": 1}, equilibrium={"u": 1})
     >>> branch = follow_pattern(scan(model, ("tau", 0, 2)).first, within=(0, 2))
     >>> round(branch.at(1.8)[0].period, 4)
-    7.6185
+    7.5304
     """
     model, parameter = _checked_start(start)
     if isinstance(within, str) or not np.iterable(within) or len(within := tuple(within)) not in (2, 3):

@@ -11,7 +11,6 @@ from continuation.patterns.evolution import Evolution
 from continuation.patterns.krylov import LeastResidual
 from continuation.patterns.profile import Profile
 
-_KRYLOV_TOLERANCE = 1e-8
 _LARGEST_GAIN = 1e3
 _MOST_DIRECT_UNKNOWNS = 6000
 
@@ -21,12 +20,42 @@ class Unsolvable:
         return np.full(right.shape, np.nan), None
 
 
-class OrbitJacobian:
-    """The periodic linear equations, with `columns` for the other unknowns and `rows` for the conditions."""
+class _March:
+    """Passes through one span, in the unknowns' scaling: each node times the root of its weight."""
 
-    def __init__(self, profile: Profile, evolution: Evolution, columns: Floats, rows: Floats) -> None:
+    def __init__(self, profile: Profile, evolution: Evolution) -> None:
+        self._evolution = evolution
+        self.roots = np.repeat(np.sqrt(profile.weights), evolution.size)
+        places = profile.holding(1.0 + np.arange(len(self.roots)).reshape(profile.coefficients.shape))
+        signed = places.at_nodes(np.arange(-evolution.memory, 0)).reshape(evolution.memory, -1, 1)
+        self._sources = np.abs(signed).astype(int) - 1
+        self._factors = np.sign(signed) / self.roots[self._sources]
+
+    def after(self, states: Floats) -> Floats:
+        """The span that follows these periodic states."""
+        marched = self._evolution.advance(states[self._sources] * self._factors)
+        return marched[self._evolution.memory :].ravel() * self.roots
+
+    def driven(self, forcing: Floats) -> Floats:
+        """The span that each column of `forcing` drives from rest."""
+        evolution, shape = self._evolution, (self._evolution.size, forcing.shape[1])
+        marched = evolution.advance(np.zeros((evolution.memory, *shape)), forcing.reshape(-1, *shape))
+        return marched[evolution.memory :].reshape(forcing.shape) * self.roots[:, None]
+
+
+class OrbitJacobian:
+    """The periodic linear equations, with `columns` for the other unknowns and `rows` for the conditions.
+
+    `accuracy` is the relative residual at which an iterative solve stops.
+    """
+
+    def __init__(
+        self, profile: Profile, evolution: Evolution, columns: Floats, rows: Floats, accuracy: float
+    ) -> None:
+        self._accuracy = accuracy
+        self._kept: tuple[Floats, Floats, LeastResidual] | None = None
         self._profile, self._evolution, self._columns, self._rows = profile, evolution, columns, rows
-        self._roots = np.repeat(np.sqrt(profile.weights), evolution.size)
+        self._march = _March(profile, evolution)
 
     def solve_bordered(self, border: Floats, right: Floats) -> tuple[Floats, None]:
         solve = self._directly if self._is_direct else self._iteratively
@@ -35,18 +64,18 @@ class OrbitJacobian:
     @cached_property
     def _is_direct(self) -> bool:
         """Uniform orbits are small. Marching through a very unstable one would lose every digit."""
-        count = len(self._roots)
+        count = len(self._march.roots)
         if not self._profile.cells or count > _MOST_DIRECT_UNKNOWNS:
             return not self._profile.cells
         probe = np.random.default_rng(0).standard_normal(count)
-        return not np.abs(self._march(probe)).max() < _LARGEST_GAIN
+        return not np.abs(self._march.after(probe)).max() < _LARGEST_GAIN
 
     def _directly(self, rows: Floats, right: Floats) -> Floats:
         signs = np.tile(self._profile.signs, self._profile.coefficients.shape[1])
         values, *places = self._evolution.periodic_entries(signs)
-        count, size = len(self._roots), len(right)
+        count, size = len(self._march.roots), len(right)
         borders = [(self._columns, 0, count), (rows, count, 0)]
-        entries = [(values / self._roots[places[1]], *places)]
+        entries = [(values / self._march.roots[places[1]], *places)]
         for block, down, across in borders:
             row, column = np.nonzero(block)
             entries.append((block[row, column], row + down, column + across))
@@ -56,34 +85,28 @@ class OrbitJacobian:
         except RuntimeError:  # singular
             return np.full(right.shape, np.nan)
 
-    def _march(self, states: Floats, forcing: Floats | None = None) -> Floats:
-        """The span that follows the periodic `states`, or that `forcing` drives from rest."""
-        evolution, shape = self._evolution, self._profile.coefficients.shape
-        if forcing is None:
-            previous = self._profile.holding((states / self._roots).reshape(shape))
-            history = previous.at_nodes(np.arange(-evolution.memory, 0)).reshape(evolution.memory, -1, 1)
-        else:
-            history = np.zeros((evolution.memory, evolution.size, forcing.shape[1]))
-            forcing = forcing.reshape(shape[0], evolution.size, -1)
-        marched = evolution.advance(history, forcing)[evolution.memory :]
-        return marched.reshape(len(self._roots), -1) * self._roots[:, None]
-
     def _iteratively(self, rows: Floats, right: Floats) -> Floats:
         """Preconditioned by marching once through the span.
 
         That leaves the identity minus the monodromy operator, so the iterations number about as many as
         the multipliers that are not small, however fine the discretisation.
         """
-        count = len(self._roots)
-        marched = self._march(np.zeros(count), np.column_stack([right[:count], self._columns]))
-        targets, columns = np.split(marched, [right.shape[1]], axis=1)
+        count = len(self._march.roots)
+        if self._kept is None or not np.array_equal(self._kept[0], rows):
+            self._kept = rows, *self._solver(rows)
+        _, units, solver = self._kept
+        targets = np.vstack([self._march.driven(right[:count]), right[count:]])
+        return np.column_stack([units * solver.solve(target) for target in targets.T])
+
+    def _solver(self, rows: Floats) -> tuple[Floats, LeastResidual]:
+        count, march = len(self._march.roots), self._march
+        columns = self._march.driven(self._columns)
         # Near onset the columns are as small as the amplitude; unit columns keep the system well scaled.
         units = np.append(np.ones(count), 1 / np.linalg.norm(np.vstack([columns, rows[:, count:]]), axis=0))
 
         def apply(vector: Floats) -> Floats:
             vector = vector * units
             states = vector[:count]
-            return np.append(states - self._march(states)[:, 0] + columns @ vector[count:], rows @ vector)
+            return np.concatenate([states - march.after(states) + columns @ vector[count:], rows @ vector])
 
-        solver = LeastResidual(apply, len(units), _KRYLOV_TOLERANCE)
-        return np.column_stack([units * solver.solve(one) for one in np.vstack([targets, right[count:]]).T])
+        return units, LeastResidual(apply, len(units), self._accuracy)

@@ -67,7 +67,7 @@ def dominant(apply: Operator, size: int, spare: int) -> Eigenpairs:
     """The eigenvalues outside the unit circle and `spare` more, by block Arnoldi iteration."""
     block = np.eye(size) if size <= _WHOLE else np.random.default_rng(0).standard_normal((size, _BLOCK))
     basis, images = np.empty((size, 0)), np.empty((size, 0))
-    next_look = 3 * _BLOCK
+    next_look = 4 * _BLOCK
     while True:
         for _ in range(2):
             block = np.linalg.qr(block - basis @ (basis.T @ block))[0]
@@ -81,7 +81,7 @@ def dominant(apply: Operator, size: int, spare: int) -> Eigenpairs:
         last = count >= min(size, _MOST_VECTORS)
         if count < next_look and not last:
             continue
-        next_look = count + count // 4
+        next_look = count + max(count // 4, 2 * _BLOCK)
         values, mixtures = np.linalg.eig(basis.T @ images)
         order = np.argsort(-np.abs(values), kind="stable")
         wanted = min(count, int((np.abs(values) > 1).sum()) + spare)

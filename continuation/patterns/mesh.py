@@ -25,7 +25,8 @@ class Element:
         points[-1] = 1
         self.degree = degree
         self.points = points
-        self._series = np.linalg.inv(legendre.legvander(2 * np.append(0, points) - 1, degree))
+        series = np.linalg.inv(polynomial.polyvander(2 * np.append(0, points) - 1, degree))
+        self._series = [polynomial.polyder(series, order, scl=2) for order in range(degree + 1)]
         self.derivative = self.basis(points, order=1)
         self.top_derivative = self.basis(points[:1], order=degree)[0]
         self.weights = np.linalg.inv(self.derivative[:, 1:])[-1]
@@ -34,8 +35,8 @@ class Element:
 
     def basis(self, places: Floats, order: int = 0) -> Floats:
         """Each polynomial's derivative of this order: a row a place."""
-        series = legendre.legder(self._series, order, scl=2) if order else self._series
-        return legendre.legvander(2 * places - 1, self.degree - order) @ series
+        series = self._series[order]
+        return np.vander(2 * places - 1, len(series), increasing=True) @ series
 
 
 _element = cache(Element)

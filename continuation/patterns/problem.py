@@ -174,7 +174,9 @@ class Problem:
             by_parameter -= slope * response
         steps = -np.repeat(mesh.widths, mesh.degree)[:, None]
         columns = np.column_stack([(steps * by_period).ravel(), sources, (steps * by_parameter).ravel()])
-        return OrbitJacobian(profile, Evolution(mesh, span, lags, matrices), columns, side_rows)
+        # Newton makes up for a rough solve, but the tangent must show a slope of a few hundred tolerances.
+        accuracy = min(30 * self.tolerance, 1e-5)
+        return OrbitJacobian(profile, Evolution(mesh, span, lags, matrices), columns, side_rows, accuracy)
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,7 +68,7 @@ class Profile:
     @property
     def signs(self) -> Floats:
         """What one repeat of the mesh multiplies each harmonic by."""
-        return (-1.0 if self.alternating else 1.0) ** np.arange(self.harmonics)
+        return np.where(self.alternating * np.arange(self.harmonics) % 2, -1.0, 1.0)
 
     @property
     def weights(self) -> Floats:

@@ -38,7 +38,7 @@ class _Stage:
         self._kernel = Kernel(inputs, outputs + [outputs[i].diff(inputs[j]) for i, j in self._pairs])
 
     def __call__(self, rows: Floats) -> tuple[Floats, Partials]:
-        results = np.moveaxis(self._kernel(rows), -1, 0)
+        results = self._kernel(rows).transpose(-1, *range(rows.ndim - 1))
         partials: Partials = [{} for _ in range(self._count)]
         for (row, column), values in zip(self._pairs, results[self._count :], strict=True):
             partials[row][column] = values
@@ -190,7 +190,7 @@ class Rates:
             stack: tuple[int, ...] = (len(self.values),)
             modes = len(basis.modes)
         else:
-            stack, modes = (len(basis.modes), len(basis.times), len(basis.places)), 1
+            stack, modes = (len(basis.modes), len(self.values), len(basis.places)), 1
         known: dict[int, dict[int, Floats]] = {}
 
         def through(terms: Iterator[tuple[int, Floats]]) -> dict[int, Floats]:

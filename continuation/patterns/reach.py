@@ -52,7 +52,7 @@ class Reach:
         profile = rates.profile
         places = np.unique(np.linspace(0, profile.harmonics - 1, _PLACES).round().astype(int))
         ladder = _LADDER if rates.setting.system.lengths else _LADDER[:1]
-        frozen = Frozen(ladder, np.arange(len(profile.coefficients)), places)
+        frozen = Frozen(ladder, places)
         present, delayed = by_delay(rates.setting.numbers.lags, rates.matrices(frozen, sizes))
         if not all(np.isfinite(matrix).all() for matrix in (present, *(matrix for _, matrix in delayed))):
             raise np.linalg.LinAlgError("The equations have no finite derivative on this pattern.")

@@ -36,7 +36,7 @@ def rough_problem(course, cells, mesh, alternating=False):
     coefficients = 0.03 * np.random.default_rng(1).standard_normal((mesh.size if mesh else 1, 3, harmonics))
     coefficients[:, :, 0] += 1
     profile = Profile(coefficients, cells, mesh, mesh and 2.137, alternating)
-    problem = Problem(course, profile, np.array([1.0, 2.0, 0.5]), 1e-8)
+    problem = Problem(course, profile, np.array([1.0, 2.0, 0.5]), 1e-10)
     return problem, problem.pack(profile, 0.4)
 
 
