@@ -24,7 +24,7 @@ class Reproduction:
         self.folder = arguments.folder / name
         self.folder.mkdir(parents=True, exist_ok=True)
         self.values = [("Quantity", "Printed", "Computed", "Agrees")]
-        self.runs = [("Simulation", "Outcome")]
+        self.runs = [("Simulation", "Outcome, with the strongest mode other than 0 if there is one")]
 
     def compare(self, quantity: str, printed: str, computed: float) -> None:
         """They agree if they differ by at most one unit in the last printed place."""
@@ -58,7 +58,7 @@ class Reproduction:
         for ax, (title, run) in zip(axes.flat, runs.items(), strict=True):
             end = run.t[-1]
             plot(run, "u", between=(max(end - (last or end), 0), end), ax=ax)
-            ax.set_title(title, fontsize=8)
+            ax.set_title(title, fontsize=8, loc="left")
             self.runs.append((f"{name}: {title}", _outcome(run)))
         self.save(figure, name)
 

@@ -80,7 +80,7 @@ def runs(base, name, values, until):
 paper.simulations("figure-4.3", runs(model, "chi", (0.01, 0.5, 1, 10), 100))
 paper.simulations("figure-4.4", runs(model.with_parameters(chi=0.5), "d1", (0.02, 0.2, 2, 20), 100))
 # Chosen here: the delays of Figures 4.5 and 4.6.
-paper.simulations("figure-4.5", runs(model, "tau1", (0.6, 0.75), 300))
+paper.simulations("figure-4.5", runs(model, "tau1", (0.6, 0.75), 200), last=50)
 paper.simulations("figure-4.6", runs(maturing[3], "tau2", (1, 5, 15), 600), uniform=True)
 paper.simulations("figure-4.7", runs(maturing[2], "tau2", (0.1, 1, 2, 5, 10, 15), 600), uniform=True)
 

@@ -10,7 +10,7 @@ FOLDER = Path(__file__).parents[2] / "examples" / "papers"
 SCRIPTS = {
     "fear_delay": (
         4,
-        ["| tau* | 1.7455 | 1.782087 | no |", "| stable again from tau | not given | 4.575427"],
+        ["| tau* | 1.7455 | 1.782087 | no |", "from tau | not given | 4.575427"],
     ),
     "first_turing_hopf": (1, ["with a mode other than 0 first: 0.", "by the engine: [0].", "not proof"]),
     "memory_maturation": (9, ["| chi* | 0.7043 | 0.7305534 | no |", "| 0.7194 | 0.7194003 | yes |"]),
