@@ -297,7 +297,8 @@ def plot_time_series(
         entries = draw_curves(ax, t, series, "$t$", width=0.9)
         flat = first.reshape(len(t), -1)
         low, high = flat.min(axis=1), flat.max(axis=1)
-        if len(fields) == 1 and (high - low > 0.01 * np.ptp(value_range(flat))).any():
+        # A band that is too thin or too brief to see would leave a legend for nothing.
+        if len(fields) == 1 and np.mean(high - low > 0.02 * np.ptp(value_range(flat))) > 0.03:
             ax.fill_between(t, low, high, facecolor=style.MULTISTABLE, linewidth=0, zorder=1)
             set_range(ax.yaxis, flat)
             entries = [Patch(facecolor=style.MULTISTABLE, label="range over the domain")]
