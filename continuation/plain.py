@@ -17,15 +17,15 @@ def plain(value: Any) -> Any:
     """
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, (str, int)):
         return value
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, (list, tuple)):
+        return [plain(part) for part in value]
+    if isinstance(value, (np.ndarray, np.generic)):
         is_plain = value.dtype.kind in "biuf" and np.isfinite(value).all()
         return value.tolist() if is_plain else plain(value.tolist())
     if isinstance(value, complex):
         return [plain(value.real), plain(value.imag)]
-    if isinstance(value, list | tuple):
-        return [plain(part) for part in value]
     if isinstance(value, Mapping):
         return {_key(key): plain(part) for key, part in value.items()}
     if hasattr(value, "to_dict"):

@@ -46,11 +46,13 @@ def claim(atlas: Atlas) -> None:
     """Make the folder ready for this sweep, unless it holds other work."""
     folder = atlas.folder
     try:
-        if (folder / _INDEX).exists():
-            if difference := _difference(load(folder), atlas):
+        old = load(folder) if (folder / _INDEX).exists() else None
+        # An atlas with no diagram, as a mistyped window leaves, has nothing to mix up.
+        if old and any(folder.glob("diagrams/[!.]*.json")):
+            if difference := _difference(old, atlas):
                 raise InputError(f"{folder} holds an atlas of {difference}. Choose another folder.")
         else:
-            if taken := [name for name in _OWN_NAMES if (folder / name).exists()]:
+            if not old and (taken := [name for name in _OWN_NAMES if (folder / name).exists()]):
                 raise InputError(
                     f"{folder} is not an atlas, but has its own {taken[0]}. Choose another folder."
                 )

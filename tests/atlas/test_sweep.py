@@ -258,6 +258,11 @@ def test_a_folder_made_for_other_work_is_refused_and_left_alone(reference, model
     assert contents(reference.folder) == before
 
 
+def test_a_folder_in_which_every_value_failed_takes_the_corrected_sweep(tmp_path):
+    assert not sweep(MODEL, ("chi", 0, 6), ("tau", -1, 0.1), {"d": [1]}, tmp_path, workers=1).complete
+    assert run(tmp_path, [1]).complete and Atlas.load(tmp_path).y.low == 0
+
+
 def test_files_of_the_users_own_are_not_overwritten(tmp_path):
     (tmp_path / "points.csv").write_text("mine")
     for folder, message in (
