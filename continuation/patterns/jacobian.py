@@ -26,7 +26,9 @@ class _March:
     def __init__(self, profile: Profile, evolution: Evolution) -> None:
         self._evolution = evolution
         self.roots = np.repeat(np.sqrt(profile.weights), evolution.size)
-        places = profile.holding(1.0 + np.arange(len(self.roots)).reshape(profile.coefficients.shape))
+        places = profile.holding(
+            np.arange(1, len(self.roots) + 1, dtype=np.float64).reshape(profile.coefficients.shape)
+        )
         signed = places.at_nodes(np.arange(-evolution.memory, 0)).reshape(evolution.memory, -1, 1)
         self._sources = np.abs(signed).astype(int) - 1
         self._factors = np.sign(signed) / self.roots[self._sources]

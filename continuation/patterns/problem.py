@@ -16,7 +16,7 @@ from continuation.patterns.mesh import Integers, Mesh
 from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course, Rates
 
-_REUSE_DISTANCE = 2e-3
+_REUSE_DISTANCE = 5e-3
 _LONGEST_MEMORY = 1e4
 
 

@@ -25,7 +25,7 @@ _FIRST_AMPLITUDE = 0.02
 _SMALLEST_AMPLITUDE = 1e-4
 _FIRST_SHIFT = 1e-3
 _SMALLEST_SIZE = 0.05
-_FIRST_INTERVALS = 8
+_FIRST_INTERVALS = 10
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def seed_at_crossing(course: Course, crossing: Crossing) -> Seed:
 
 
 def _oscillating(steady: Profile, shape: Complexes, omega: float, mode: int) -> Seed:
-    mesh = Mesh.even(_FIRST_INTERVALS * 2 // steady.repeats, degree_for(steady.cells))
+    mesh = Mesh.even(_FIRST_INTERVALS // steady.repeats, degree_for(steady.cells))
     base = replace(steady.resampled(steady.harmonics, mesh), period=2 * math.pi / omega)
     return Seed(base, (shape * np.exp(1j * omega * base.span * mesh.times)[:, None, None]).real, mode)
 

@@ -9,7 +9,7 @@ import numpy as np
 from continuation.arclength import Settings, Stop, follow
 from continuation.arclength.equations import Flags, Floats, Ints
 from continuation.patterns.describe import describe, describe_end
-from continuation.patterns.problem import Problem, Solution
+from continuation.patterns.problem import Solution
 from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course
 from continuation.patterns.resolution import Errors, resolved
@@ -71,15 +71,14 @@ class Tracer:
         return _STOPS.get(stop, "stalled")
 
     def _leg(self) -> Stop:
-        start = self._last.solution
-        self._problem = problem = Problem(
-            self._course, start.profile, self._sizes(start), start.problem.tolerance
-        )
-        start.problem.release()
-        guess = start.within(problem)
-        if (found := problem.solve(guess.point, guess.tangent)) is None:
-            return Stop.BAD_START
-        self._last = Sample(found, self._last.spectrum)
+        found = self._last.solution
+        if self._is_stale(found):
+            found.problem.release()
+            guess = found.within(replace(found.problem, reference=found.profile, sizes=self._sizes(found)))
+            if (again := guess.problem.solve(guess.point, guess.tangent)) is None:
+                return Stop.BAD_START
+            found, self._last = again, Sample(again, self._last.spectrum)
+        self._problem = problem = found.problem
         bounds = np.full((2, len(found.point)), np.inf) * [[-1], [1]]
         bounds[:, -1] = self._course.bounds
         settings = Settings(
@@ -122,9 +121,16 @@ class Tracer:
             raise _StopError("not-conserved")
         self._record(Segment(self._last, Sample(solution)))
         self._check_limits(solution)
-        growth = self._sizes(solution) / problem.sizes
-        stale = solution.problem is not problem or growth.max() > 1.3 or growth.min() < 0.5
-        return np.array([stale or problem.phase_agreement(solution.profile) < 0.8])
+        return np.array([solution.problem is not problem or self._is_stale(solution)])
+
+    def _is_stale(self, solution: Solution) -> bool:
+        """Whether the pattern has moved too far from the problem's sizes, or from its reference phase."""
+        growth = self._sizes(solution) / solution.problem.sizes
+        return (
+            growth.max() > 1.3
+            or growth.min() < 0.5
+            or solution.problem.phase_agreement(solution.profile) < 0.8
+        )
 
     def _record(self, segment: Segment) -> None:
         junction = segment.junction()
