@@ -13,7 +13,7 @@ from continuation.errors import InputError
 
 Halt = Callable[[Floats, Floats, Ints], Flags]
 
-_RUNAWAY = 1e9
+_RUNAWAY = 1e20
 _DEFAULTS = Settings()
 
 

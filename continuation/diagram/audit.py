@@ -5,6 +5,7 @@ curves and their crossing directions say. A link that fails is split, and its ne
 """
 
 import numpy as np
+import shapely
 
 from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
@@ -36,8 +37,8 @@ class Probes:
         Rows of two probes.
     """
 
-    def __init__(self, critical: Critical, surface: Surface) -> None:
-        self._critical, self._surface = critical, surface
+    def __init__(self, critical: Critical, surface: Surface, unresolved: shapely.Geometry | None) -> None:
+        self._critical, self._surface, self._unresolved = critical, surface, unresolved
         self.places, self.known = np.zeros((0, 2)), np.zeros(0, bool)
         self.sheets, self.links = np.zeros(0, np.intp), np.zeros((0, 2), np.intp)
         self.counts = self.totals = np.zeros((0, len(critical.modes)), np.int16)
@@ -107,7 +108,7 @@ class Probes:
         excused = ~self.known
         excused[near[singular[segments]]] = True
         sheets = np.bincount(self.sheets, minlength=len(self.places))
-        banded = np.bincount(self.sheets, self.counts[:, modes.offsets > 0].any(axis=1), len(self.places))
+        banded = np.bincount(self.sheets, self.counts.any(axis=1) & self._critical.banded, len(self.places))
 
         wrong = np.zeros(len(self.links), bool)
         for part in batches(len(self.links), len(modes)):
@@ -117,12 +118,15 @@ class Probes:
             np.subtract.at(errors, (links, rows[segments]), signs * jumps[segments])
             unsure = blind[first] | blind[second]
             failed = (errors * ~unsure)[:, ~modes.band].any(axis=1) | (sheets[first] != sheets[second])
-            # A band widens past sampled wavenumbers with no bifurcation; only its birth or death is one.
+            # A band widens past sampled wavenumbers with no bifurcation; only the loss of stability is one.
             uncrossed = (np.bincount(links, minlength=len(first)) == 0) & ~unsure.any(axis=1)
             failed |= uncrossed & (banded[first] != banded[second])
             # Equilibria are born or exchange roots across a fold or a branch point; other links check each side.
             failed[links[singular[segments]]] = False
             wrong[part] = failed & ~excused[first] & ~excused[second]
+        wrong[wrong] = ~shapely.intersects(
+            self._unresolved, shapely.linestrings(self.places[self.links[wrong]])
+        )
         return wrong
 
 

@@ -18,6 +18,7 @@ from continuation.diagram.surface import Surface
 from continuation.errors import UnsupportedError
 from continuation.linear.critical import Critical
 from continuation.linear.family import INSET
+from continuation.model.kernel import Floats
 
 MAX_BRANCHES = 10_000
 _ROUNDS = 14
@@ -65,7 +66,7 @@ class Discovery:
     def __init__(self, critical: Critical, surface: Surface, unresolved: shapely.Geometry | None) -> None:
         """No curve starts in `unresolved`, where there may be no end of them, and none runs far into it."""
         self._critical, self._surface, self._unresolved = critical, surface, unresolved
-        self._forbidden = None if unresolved is None else unresolved.buffer(-0.01)
+        self._forbidden = None if unresolved is None else unresolved.buffer(-0.005)
         shapely.prepare([self._unresolved, self._forbidden])
         self._cell = 1 / (len(surface.levels) - 1)
         self._frequency = 0.0
@@ -136,6 +137,11 @@ class Discovery:
         for seed, owner in sorted(zip(which[earlier].tolist(), owners[earlier].tolist(), strict=True)):
             kept[seed] &= not kept[owner]
         self._waiting = others[np.bincount(which, kept[owners], len(seeds) + len(others))[len(seeds) :] == 0]
+        # Where sheets cross, a seed passes for ours though its curve leaves along the other sheet.
+        doubtful = np.flatnonzero(kept & ~seeds.lanes.singular & (len(self._surface.crossings) > 0))
+        if len(doubtful):
+            middles = np.vstack([_spread(curves[row], self._critical.omega) for row in doubtful])
+            kept[doubtful] = self._surface.holds(middles).reshape(len(doubtful), -1).mean(axis=1) > 0.5
         new = [
             replace(curves[row], lane=len(self.curves) + rank)
             for rank, row in enumerate(np.flatnonzero(kept))
@@ -143,6 +149,12 @@ class Discovery:
         self.lanes += seeds.lanes[kept]
         self.curves += new
         return new
+
+
+def _spread(curve: Curve, width: int) -> Floats:
+    """Three samples well apart in the plane, without the root's own unknowns."""
+    distances = np.concatenate([[0], np.cumsum(lengths(np.diff(curve.points[:, :2], axis=0)))])
+    return curve.points[np.searchsorted(distances, distances[-1] * np.array([0.2, 0.5, 0.8])), :width]
 
 
 def _is_a_curve(curve: Curve) -> bool:

@@ -23,9 +23,15 @@ ZERO_FREQUENCY = 1e-7
 
 # A Hopf curve is stopped at this share, short of where other curves crowd in on a Bogdanov-Takens point.
 _LOWEST_FREQUENCY = 3e-4
+# An envelope's equations divide by the frequency twice more, and lose their digits sooner.
+_LOWEST_ON_ENVELOPE = 2e-2
 # Long straight segments would hide changes of criticality along them.
 _LONGEST_CHORD = 0.04
 _SETTINGS = Settings(first_step=0.1, max_step=0.35)
+
+
+def _lowest_shares(lanes: Lanes) -> Floats:
+    return np.where(lanes.critical.modes.band[lanes.roots.modes], _LOWEST_ON_ENVELOPE, _LOWEST_FREQUENCY)
 
 
 def _with_end(curve: Curve, end: int, *row: Floats, added: bool) -> Curve:
@@ -38,20 +44,30 @@ def _with_end(curve: Curve, end: int, *row: Floats, added: bool) -> Curve:
     return replace(curve, points=points, tangents=tangents, scales=scales)
 
 
-def _to_zero_frequency(curve: Curve, omega: int) -> Curve | None:
+def _to_zero_frequency(lanes: Lanes, curve: Curve) -> Curve | None:
     """Ends stopped at the lowest frequency, carried on to 0 along a parabola: all else is even in it there.
 
     None if an end does not look like that. Its frequency is then merely small, and needs a finer scale.
     """
+    omega = lanes.critical.omega
+    if curve.points[[0, -1], omega].min() > 1.001 * _LOWEST_ON_ENVELOPE * curve.scales[:, omega].min():
+        return curve
+    lowest = _lowest_shares(lanes)[curve.lane]
     for end in (0, -1):
         point, tangent, scale = curve.points[end], curve.tangents[end], curve.scales[end]
-        if point[omega] <= 1.001 * _LOWEST_FREQUENCY * scale[omega] and len(curve.points) > 1:
+        if point[omega] <= 1.001 * lowest * scale[omega] and len(curve.points) > 1:
             own = np.arange(len(point)) == omega
-            if lengths(tangent * ~own / scale) > 0.03:
+            if lengths(tangent * ~own / scale) > min(100 * lowest, 0.3):
                 return None
             last = np.where(
                 own, ZERO_FREQUENCY * scale, point - tangent * point[omega] / (2 * tangent[omega])
             )
+            # Where sheets cross, the equations are singular and the parabola is the better guide.
+            found = correct(
+                lanes, last[None], 1.0 * own[None], scale[None], np.array([curve.lane]), iterations=3
+            )
+            if found.converged[0] and lengths((found.points[0] - last) / scale) < 1e-6:
+                last = found.points[0]
             curve = _with_end(curve, end, last, np.sign(tangent) * scale * own, scale, added=True)
     return curve
 
@@ -87,7 +103,7 @@ def _follow(seeds: Seeds, frequencies: Floats, forbidden: shapely.Geometry | Non
     family, omega, hopf = critical.family, critical.omega, ~lanes.roots.steady
     scales, (lower, upper) = np.empty_like(points), np.full((2, *points.shape), np.inf) * [[[-1]], [[1]]]
     scales[:, :omega], scales[:, omega] = family.floors, frequencies
-    lower[hopf, omega] = _LOWEST_FREQUENCY * frequencies[hopf]
+    lower[hopf, omega] = (_lowest_shares(lanes) * frequencies)[hopf]
     if critical.banded:
         scales[:, -1] = np.maximum(0.2 * points[:, -1], critical.mu_floor)
         lower[critical.modes.band[lanes.roots.modes], -1] = 0
@@ -137,10 +153,11 @@ def follow_seeds(seeds: Seeds, frequency: float, forbidden: shapely.Geometry | N
         for row, curve in zip(
             pending.tolist(), _follow(seeds[pending], finer * frequencies[pending], forbidden), strict=True
         ):
-            ended = curve if steady[row] else _to_zero_frequency(curve, omega)
+            curve = replace(curve, lane=row)
+            ended = curve if steady[row] else _to_zero_frequency(seeds.lanes, curve)
             if ended is None:
                 again.append(row)
-            curves[row] = replace(ended or replace(curve, stops=(Stop.STALLED, Stop.STALLED)), lane=row)
+            curves[row] = ended or replace(curve, stops=(Stop.STALLED, Stop.STALLED))
         if not again:
             break
         pending = np.array(again)

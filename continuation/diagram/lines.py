@@ -46,6 +46,7 @@ class Lines:
             scale=self.family.floors,
             relative=self.family.relative,
             settings=_SETTINGS,
+            halt=self.family.escapes,
         )
 
     def bundle(self, curves: list[Curve]) -> Bundle:

@@ -12,7 +12,6 @@ from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
 from continuation.diagram.faces import drawn_places
 from continuation.diagram.layout import Layout, curve_ends
-from continuation.diagram.planar import RESOLUTION
 from continuation.diagram.results import Arc, Branch, Point
 from continuation.linear.modes import mode_order
 from continuation.model.kernel import Floats
@@ -46,13 +45,17 @@ class _Builder:
         # By the sample that starts each segment.
         self.boundary, self.sides = np.zeros((2, len(self.places)), np.intp)
         self.boundary[layout.drawn.first] = _stable_sides(self.places, layout.drawn.first, stable)
+        # A segment between two samples that share a place goes with the one before it.
+        for still in layout.drawn.first[
+            (self.places[layout.drawn.first] == self.places[layout.drawn.first + 1]).all(axis=1)
+        ]:
+            self.boundary[still] = (
+                self.boundary[still - 1] or self.boundary[min(still + 1, len(self.places) - 1)]
+            )
+        self.boundary = _without_repeats(self.boundary, self.places, self.samples)
         self.sides[layout.drawn.first] = layout.sides
         self.columns = self._columns(self.bundle.points, self.bundle.lanes)
-        for end, stop in zip(self.ends.ravel(), np.ravel(layout.stops), strict=True):
-            if stop == "bogdanov-takens":
-                self.columns["omega"][end] = 0
-            elif stop == "edge":
-                self.columns["x"][end], self.columns["y"][end] = self.window.values(self.places[[end]])[0]
+        self.columns["omega"][self.ends[np.array(layout.stops) == "bogdanov-takens"]] = 0
 
     def _columns(self, points: Floats, lanes: Ints) -> dict[str, Floats]:
         critical, roots = self.critical, self.layout.lanes.roots[lanes]
@@ -187,21 +190,26 @@ def _beside_boundary(boundary: Ints) -> Flags:
 def _stable_sides(places: Floats, segments: Ints, stable: np.ndarray) -> Ints:
     """For each segment: +1 if only its right is stable, -1 if only its left is, else 0."""
     starts, ends = places[segments], places[segments + 1]
-    spans = lengths(ends - starts)
-    normals = (ends - starts)[:, ::-1] * [-1, 1] * (3 * RESOLUTION / spans)[:, None]
+    normals = (ends - starts)[:, ::-1] * [-1, 1] * (1e-13 / lengths(ends - starts))[:, None]
     region = shapely.multipolygons(stable) if len(stable) else shapely.Polygon()
     shapely.prepare(region)
     left, right = (
         shapely.contains_xy(region, np.nan_to_num((starts + ends) / 2 + sign * normals)) for sign in (1, -1)
     )
-    sides = right.astype(np.intp) - left
-    # Of coincident segments, one is enough to bound the region.
-    rows = np.flatnonzero(sides)
-    oriented = np.where(
-        sides[rows, None] > 0, np.hstack([starts, ends])[rows], np.hstack([ends, starts])[rows]
-    )
-    sides[np.setdiff1d(rows, rows[np.unique(oriented, axis=0, return_index=True)[1]])] = 0
-    return sides
+    return right.astype(np.intp) - left
+
+
+def _without_repeats(boundary: Ints, places: Floats, nodes: Ints) -> Ints:
+    """Where curves run together, the boundary keeps the one that it has followed longest between points."""
+    starts_run = (boundary != np.roll(boundary, 1)) | np.isin(np.arange(len(boundary)), nodes)
+    rows = np.flatnonzero(boundary)
+    runs, spans = np.cumsum(starts_run)[rows], places[rows + 1] - places[rows]
+    rows = rows[np.argsort(-np.bincount(runs, lengths(spans)).round(9)[runs], kind="stable")]
+    forward = boundary[rows] > 0
+    oriented = np.hstack([places[rows + ~forward], places[rows + forward]])
+    kept = np.zeros(len(boundary), bool)
+    kept[rows[np.unique(oriented, axis=0, return_index=True)[1]]] = True
+    return boundary * kept
 
 
 def _head_to_tail(links: list[tuple[tuple[float, ...], tuple[float, ...], Arc]]) -> tuple[Arc, ...]:

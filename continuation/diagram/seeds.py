@@ -108,7 +108,7 @@ def solve_guesses(guesses: Seeds, cell: float) -> tuple[Seeds, Seeds]:
     points = solved.points
     found = solved.found & (np.abs(points[:, :2] - 0.5) <= 0.5 + 1e-11).all(axis=1)
     found &= critical.admissible(points[:, critical.omega :], own, lanes.roots)
-    points[lanes.roots.steady, critical.omega] = 0
+    critical.tidy(points[:, critical.omega :], lanes.roots)
     seeds = Seeds(points, lanes)
     return seeds[found & ~solved.singular], seeds[found & solved.singular & ~lanes.singular]
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from continuation.arclength import Curve
+from continuation.arclength import Curve, Stop
 from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.sampling import Bundle, expand
@@ -18,6 +18,7 @@ MAX_SHEETS = 12
 """The search for further sheets stops once there are this many a place, on average."""
 
 _SAME_STATE = 1e-5
+_CEASING = (Stop.HALTED, Stop.UNBOUNDED, Stop.STALLED, Stop.STEP_LIMIT)
 _INSIDE = (INSET / 2, 1 - INSET / 2)
 # Rows of: the place's index, a start on the surface, the line's axis and slope, and its two bounds.
 _Routes = tuple[Ints, Floats, Ints, Floats, Floats, Floats]
@@ -41,6 +42,8 @@ class Surface:
         Further points, where the state changes much faster than the place: folds lie among them.
     crossings
         Points at which another branch of equilibria crosses a line.
+    ends
+        Points at which a line stops inside the window: the equilibrium ceases to exist without a fold.
     folds
         Samples of the fold curves, once they have been traced.
     """
@@ -62,7 +65,7 @@ class Surface:
         self.exhausted = True
         while True:
             self.family, point = next(candidates)
-            self.steep = self.crossings = self.folds = np.zeros((0, self.family.width))
+            self.steep = self.crossings = self.ends = self.folds = np.zeros((0, self.family.width))
             if self.family.fixed:
                 self.nodes, self.vertices = np.arange(len(self.places)), self.places
                 return
@@ -116,8 +119,17 @@ class Surface:
             axes, points = np.concatenate([axes, new_axes]), np.vstack([points, new_points])
             starts, start_axes = np.vstack([starts, seeds]), np.concatenate([start_axes, seed_axes])
             every += [replace(curve, lane=len(every) + lane) for lane, curve in enumerate(curves)]
-            self.steep = np.vstack([self.steep, bundle.points[lengths(bundle.tangents[:, :2]) < 0.2]])
+            # On the way to a pole every sample is steep, and dear, and none is near a fold.
+            steep = (lengths(bundle.tangents[:, :2]) < 0.2) & (bundle.scales < 100 * family.floors).all(
+                axis=1
+            )
+            self.steep = np.vstack([self.steep, bundle.points[steep][:: steep.sum() // size**2 + 1]])
             self.crossings = np.vstack([self.crossings, *(curve.crossings for curve in curves)])
+
+            stopped = [
+                curve.points[end] for curve in curves for end in (0, -1) if curve.stops[end] in _CEASING
+            ]
+            self.ends = np.vstack([self.ends, *stopped])
 
             nodes = self._ranks(points[:, :2]) @ [size, 1]
             first = self._first_alike(nodes, points)

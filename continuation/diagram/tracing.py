@@ -15,7 +15,7 @@ from continuation.diagram.regions import build_regions
 from continuation.diagram.results import Audit, Diagram
 from continuation.diagram.seeds import guesses_at_branch_points, on_surface
 from continuation.diagram.surface import MAX_SHEETS, Surface
-from continuation.diagram.zones import Zone, around, beyond_cutoff, cover_surface
+from continuation.diagram.zones import CEASES, Zone, around, beyond_cutoff, cover_surface, where_it_ceases
 from continuation.errors import InputError, UnsupportedError
 from continuation.linear.census import lasting_contacts
 from continuation.linear.critical import Critical
@@ -36,10 +36,13 @@ class _Tracer:
     def __init__(self, window: Window, grid: int) -> None:
         self.surface = surface = Surface(window, grid)
         self.window, self.cell = surface.family.window, 1 / (grid - 1)
-        self.coverage, resolved = cover_surface(surface)
-        self.zones: list[Zone] = []
+        self.zones = [Zone(where_it_ceases(surface), CEASES)] if len(surface.ends) else []
+        excluded = shapely.intersects_xy(self.zones[0].shape if self.zones else None, surface.places)
+        self.coverage, resolved = cover_surface(surface, excluded)
         if self.coverage.cause:
             self.zones.append(Zone(beyond_cutoff(surface, self.coverage, resolved), self.coverage.cause))
+        resolved &= ~excluded
+        self.beyond = shapely.union_all([zone.shape for zone in self.zones]) if self.zones else None
 
         usable = (
             surface.vertices[resolved[surface.nodes]] if resolved[surface.nodes].any() else surface.vertices
@@ -47,16 +50,19 @@ class _Tracer:
         self.typical = usable[(scattered_places(5, 1)[:, 0] * len(usable)).astype(np.intp)]
         self.typical = self.typical[np.argsort(np.abs(self.typical[:, :2] - 0.5).max(axis=1))]
         self.critical = Critical(surface.family, self.coverage.modes, surface.family.sites(self.typical))
-        self.beyond = self.zones[0].shape if self.zones else None
         self.discovery = Discovery(self.critical, surface, self.beyond)
-        self.probes = Probes(self.critical, surface)
+        self.probes = Probes(self.critical, surface, self.beyond)
         self.probes.add_grid(resolved, self.discovery)
         unknown = resolved & ~self.probes.known
         if unknown.any():
             self.zones.append(Zone(around(surface.places[unknown], 1.7 * self.cell), TOO_LONG_A_DELAY))
         counts = self.probes.counts[self.probes.known[self.probes.sheets]]
         check_branch_count(int(((np.ptp(counts, axis=0) + 1) // 2).sum()) if len(counts) else 0)
-        count_and_seed(self.critical, surface.steep, self.discovery)
+        count_and_seed(
+            self.critical,
+            surface.steep[~shapely.intersects_xy(self.beyond, surface.steep[:, :2])],
+            self.discovery,
+        )
         self.discovery.consider(guesses_at_branch_points(self.critical, surface))
 
     def _probe_faces(self, layout: Layout) -> tuple[Faces, np.ndarray]:
@@ -87,10 +93,7 @@ class _Tracer:
             ends = probes.links[wrong]
             ceases = np.diff(np.bincount(probes.sheets, minlength=len(probes.places))[ends])[:, 0] != 0
             for chosen, cause in (
-                (
-                    ceases,
-                    "an equilibrium ceases to exist without a fold: it grows without bound, or the equations become undefined",
-                ),
+                (ceases, CEASES),
                 (~ceases, "the count of unstable roots changes there, but no curve could be traced"),
             ):
                 if chosen.any():

@@ -14,6 +14,9 @@ from continuation.linear.window import Window
 from continuation.model.kernel import Floats
 
 WINDOW = shapely.box(0, 0, 1, 1)
+CEASES = (
+    "an equilibrium ceases to exist without a fold: it grows without bound, or the equations become undefined"
+)
 _MARGIN = 2e-3
 
 
@@ -36,20 +39,30 @@ def on_frame(places: Floats) -> Floats:
     return np.where(np.abs(places - 0.5) > 0.5 - 1.5 * INSET, np.rint(places), places)
 
 
-def cover_surface(surface: Surface) -> tuple[Coverage, Flags]:
+def where_it_ceases(surface: Surface) -> shapely.Geometry:
+    """A strip along the places at which the equilibrium ends, which are known where they cross the grid."""
+    places, cell = surface.ends[:, :2], 1 / (len(surface.levels) - 1)
+    points = shapely.points(places)
+    pairs = shapely.STRtree(points).query(points, "dwithin", 1.5 * cell).T
+    joins = shapely.convex_hull(shapely.multipoints(places[pairs])) if len(pairs) else []
+    return shapely.union_all(shapely.buffer(joins, 0.2 * cell, quad_segs=2)).intersection(WINDOW)
+
+
+def cover_surface(surface: Surface, excluded: Flags) -> tuple[Coverage, Flags]:
     """The modes to examine, and the grid nodes at which they suffice.
 
     The edge itself is included, because that is where a diffusivity reaches zero.
     """
-    vertices = surface.vertices
-    edge = vertices.copy()
-    edge[:, :2] = on_frame(edge[:, :2])
+    kept = ~excluded[surface.nodes] | excluded[surface.nodes].all()
+    nodes, vertices = surface.nodes[kept], surface.vertices[kept]
+    edge = np.hstack([on_frame(vertices[:, :2]), vertices[:, 2:]])
     moved = (edge != vertices).any(axis=1)
     coverage = cover(
         surface.family.sites(np.vstack([vertices, edge[moved]])), moving=not surface.family.fixed
     )
-    nodes = np.concatenate([surface.nodes, surface.nodes[moved]])
-    return coverage, np.bincount(nodes, ~coverage.resolved, len(surface.places)) == 0
+    return coverage, np.bincount(
+        np.concatenate([nodes, nodes[moved]]), ~coverage.resolved, len(excluded)
+    ) == 0
 
 
 def beyond_cutoff(surface: Surface, coverage: Coverage, resolved: Flags) -> shapely.Geometry:

@@ -43,7 +43,7 @@ def take_census(
 def _count_crests(critical: Critical, bases: Floats, census: Census, margins: Floats) -> None:
     """A narrow unstable band can lie between two sampled wavenumbers: count at each crest of a root too."""
     modes = critical.modes
-    calm = ~census.counts[:, modes.offsets > 0].any(axis=1)
+    calm = ~census.counts.any(axis=1)
     chosen = calm[census.origins] & modes.band[census.roots.modes]
     origins, roots = census.origins[chosen], census.roots[chosen]
     guesses = np.column_stack([census.omegas[chosen], modes.offsets[roots.modes]])

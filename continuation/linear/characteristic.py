@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, reduce
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +18,35 @@ from continuation.model.system import System
 Complexes = NDArray[np.complex128]
 
 _NUMBERS_AT_ONCE = 2_000_000
+# LAPACK's overhead for one matrix this small is several times the arithmetic.
+_COFACTORS_UP_TO = 4
 
 
 def batches(count: int, numbers_each: int) -> Iterator[slice]:
     """Slices that keep working arrays to a few megabytes."""
     size = max(1, _NUMBERS_AT_ONCE // numbers_each)
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def _cofactors(matrix: Complexes) -> Complexes:
+    """Of matrices (row, column, case), by expansion."""
+
+    @cache
+    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> Complexes | float:
+        if len(rows) < 2:
+            return matrix[rows[0], columns[0]] if rows else 1.0
+        terms = [matrix[rows[0], column] * minor(rows[1:], others(columns, column)) for column in columns]
+        return reduce(lambda rest, term: term - rest, reversed(terms))
+
+    def others(indices: tuple[int, ...], index: int) -> tuple[int, ...]:
+        return tuple(other for other in indices if other != index)
+
+    every, cofactors = tuple(range(len(matrix))), np.empty_like(matrix)
+    for row, column in product(every, every):
+        value = minor(others(every, row), others(every, column))
+        cofactors[row, column] = -value if (row + column) % 2 else value
+    minor.cache_clear()
+    return cofactors
 
 
 @dataclass(frozen=True)
@@ -87,16 +111,12 @@ class Matrices:
     def determinants(self, roots: Complexes) -> Determinants:
         matrix, parts = self.at(roots)
         exponent = np.zeros(len(roots))
-        if self.size == 1:
-            mantissa = matrix[0, 0]
-            slope, shares = 1 / mantissa, [part[0, 0] / mantissa for part in parts]
-        elif self.size == 2:
-            # Written out, because LAPACK's overhead for one small matrix is ten times the arithmetic.
-            (a, b), (c, d) = matrix
-            mantissa = a * d - b * c
+        if self.size <= _COFACTORS_UP_TO:
+            cofactors = _cofactors(matrix)
+            mantissa = (cofactors[0] * matrix[0]).sum(axis=0)
             reciprocal = 1 / mantissa
-            slope = (a + d) * reciprocal
-            shares = [(d * p[0, 0] - c * p[0, 1] - b * p[1, 0] + a * p[1, 1]) * reciprocal for p in parts]
+            slope = np.trace(cofactors) * reciprocal
+            shares = [(cofactors * part).sum(axis=(0, 1)) * reciprocal for part in parts]
         else:
             stacked = np.moveaxis(matrix, -1, 0)
             mantissa, exponent = np.linalg.slogdet(stacked)

@@ -19,7 +19,7 @@ from continuation.model.kernel import Expression, Floats, Kernel
 from continuation.model.system import System
 
 VALUE, BY_OMEGA, BY_MU, BY_FREE = range(4)
-EXPANDED_UP_TO = 3
+EXPANDED_UP_TO = 4
 """The most variables for which the determinant is expanded and compiled."""
 
 _OMEGA, _STEADY = symengine.symbols("omega steady")

@@ -82,6 +82,14 @@ class Critical:
         waving = ~self.modes.band[roots.modes] | (solved[:, -1] > 1e-3 * self.mu_floor)
         return (roots.steady | oscillating) & waving
 
+    def tidy(self, solved: Floats, roots: Roots) -> None:
+        """In rows of a root's own unknowns, clear the rounding from those that are in fact given."""
+        solved[roots.steady, 0] = 0
+        if self.banded:
+            solved[:, 1] = np.where(
+                self.modes.band[roots.modes], solved[:, 1], self.modes.offsets[roots.modes]
+            )
+
     def block(self, points: Floats, roots: Roots) -> Floats:
         """The conditions, with derivatives by unit coordinates; see `conditions`."""
         family = self.family

@@ -148,7 +148,7 @@ class PathSearch:
         distances = solved.points[:, 0]
         kept = solved.found & (np.abs(distances - self._path.length / 2) <= self._path.length / 2 + 1e-11)
         kept &= critical.admissible(solved.points[:, 1:], guesses[:, 1:], roots)
-        solved.points[roots.steady, 1] = 0
+        critical.tidy(solved.points[:, 1:], roots)
         unknowns, roots = solved.points[kept], roots[kept]
         if self._own_roots is None:
             return unknowns, roots
@@ -205,8 +205,8 @@ class PathSearch:
         predicted = np.zeros((len(self.probes) + 1, len(modes)), np.intp)
         np.add.at(predicted, (gaps, contacts.roots.modes), contacts.jumps)
         wrong = (np.diff(self.counts, axis=0) != predicted[1:-1])[:, ~modes.band].any(axis=1)
-        # A band widens past sampled wavenumbers with no bifurcation; only its birth or death is one.
-        banded = self.counts[:, modes.offsets > 0].any(axis=1)
+        # A band widens past sampled wavenumbers with no bifurcation; only the loss of stability is one.
+        banded = self.counts.any(axis=1) & self.critical.banded
         wrong |= (banded[1:] != banded[:-1]) & ~np.isin(np.arange(1, len(banded)), gaps)
         return wrong & self.trusted[1:] & self.trusted[:-1]
 
@@ -229,5 +229,8 @@ class PathSearch:
         for stop, point in zip(curve.stops, curve.points[[0, -1]], strict=True):
             # Whatever stopped it at an end of the range, the equations often degenerate there.
             if stop not in (Stop.START, Stop.EDGE, Stop.CLOSED) and INSET < point[axis] < 1 - INSET:
-                gaps.append(f"The path ends at {window.describe(point[: len(window.axes)])}: {stop.message}.")
+                reason = Stop.UNBOUNDED if stop is Stop.HALTED else stop
+                gaps.append(
+                    f"The path ends at {window.describe(point[: len(window.axes)])}: {reason.message}."
+                )
         return gaps

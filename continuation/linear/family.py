@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from continuation.arclength.equations import Ints
+from continuation.arclength.equations import Flags, Ints
 from continuation.errors import InputError, NoEquilibriumError
 from continuation.linear.characteristic import Sites
 from continuation.linear.window import Window
@@ -17,6 +17,7 @@ INSET = 1e-6
 
 # A variable is measured against its own size, down to this share of its size at the start.
 _STATE_FLOOR = 0.25
+_HUGE = 1e6
 
 
 def _compile_steady(system: System, free: tuple[int, ...]) -> Kernel:
@@ -126,6 +127,14 @@ class Family:
 
     def scales(self, points: Floats) -> Floats:
         return np.maximum(self.floors, self.relative * np.abs(points[:, : self.width]))
+
+    def escapes(self, points: Floats, tangents: Floats, lanes: Ints) -> Flags:
+        """For the stepper's `halt`: the state is on its way to infinity, other than just inside an edge."""
+        margins = 0.5 - np.abs(points[:, : self.dimension] - 0.5).max(axis=1)
+        # Large alone is not enough, since a state may span many decades across a logarithmic window.
+        huge = (np.abs(points[:, : self.width]) > _HUGE * self.floors).any(axis=1)
+        huge &= np.abs(tangents[:, : self.dimension]).max(axis=1) < 1 / _HUGE
+        return huge & ((margins > 100 * INSET) | (margins < INSET / 4))
 
     def bounds(self, low: float, high: float) -> tuple[Floats, Floats]:
         return np.where(self.relative, -np.inf, low), np.where(self.relative, np.inf, high)

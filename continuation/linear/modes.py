@@ -47,9 +47,8 @@ class Modes:
 
     def total(self, counts: Ints) -> int | float:
         """Roots in all, from a count for each row."""
-        if any(counts[index] for index in np.flatnonzero(self.offsets)):
-            return math.inf
-        return int(counts @ self.multiplicities)
+        total = int(counts @ self.multiplicities)
+        return math.inf if total and self.band[-1] else total
 
 
 def mode_order(mode: Mode) -> tuple[float, ...]:

@@ -38,6 +38,7 @@ def _equilibrium_path(window: Window) -> tuple[Family, Path]:
             upper=upper,
             scale=family.floors,
             relative=family.relative,
+            halt=family.escapes,
         )
         if len(curve.points) > 1:
             break
@@ -79,13 +80,12 @@ def _counts_between(search: PathSearch, path: Path, knots: Floats) -> Floats:
     modes, contacts, middles = search.coverage.modes, search.contacts, (knots[1:] + knots[:-1]) / 2
     gaps = np.searchsorted(search.probes, middles)
     before, after = np.maximum(gaps - 1, 0), np.minimum(gaps, len(search.probes) - 1)
-    weights = modes.multiplicities * (modes.offsets == 0)
+    weights = modes.multiplicities
     passed = np.concatenate([[0], np.cumsum(contacts.jumps * weights[contacts.roots.modes])])
     origins = search.counts @ weights - passed[np.searchsorted(contacts.distances, search.probes)]
     counts = (origins[before] + passed[np.searchsorted(contacts.distances, middles)]).astype(float)
     if search.critical.banded:
-        waves = take_census(search.critical, path.points(middles)).counts[:, modes.offsets > 0]
-        counts[waves.any(axis=1)] = np.inf
+        counts = np.where(take_census(search.critical, path.points(middles)).counts.any(axis=1), np.inf, 0)
     doubtful = ~search.trusted[before] | ~search.trusted[after] | np.append(search.unexplained, False)[before]
     return np.where(doubtful, np.nan, counts)
 

@@ -11,9 +11,6 @@ from continuation.errors import InputError
 from continuation.model import Model
 from continuation.model.kernel import Floats
 
-Range = Sequence[Any]
-"""(name, low, high), or (name, low, high, "log")."""
-
 _NARROWEST_RANGE = 1e-9
 
 
@@ -39,6 +36,10 @@ class Axis:
         return self.low * (1 - unit) + self.high * unit
 
 
+Range = Sequence[Any] | Axis
+"""(name, low, high), or (name, low, high, "log"), or the axis of an earlier result."""
+
+
 def checked_model(model: Model) -> Model:
     if not isinstance(model, Model):
         raise InputError(
@@ -47,7 +48,7 @@ def checked_model(model: Model) -> Model:
     return model
 
 
-def checked_axis(model: Model, given: Range | Axis, *, either_way: bool = False) -> Axis:
+def checked_axis(model: Model, given: Range, *, either_way: bool = False) -> Axis:
     """The axis that a user's range describes. `either_way` lets it run downward, as a scan may."""
     if isinstance(given, Axis):
         given = (given.name, given.low, given.high, "log" if given.log else "linear")

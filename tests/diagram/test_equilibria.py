@@ -151,3 +151,58 @@ def test_a_centre_is_not_called_stable():
     assert not diagram.complete
     assert not any(region.stable for region in diagram.regions)
     assert "keeps a root on the imaginary axis" in diagram.warnings[-1]
+
+
+def test_a_rate_axis_from_zero_draws_no_false_folds():
+    equations = {"u": "u - u**3/3 - v + I", "v": "e*(u + 0.7 - 0.8*v)"}
+    diagram = traced(equations, {"I": 0, "e": 0.08}, {"u": -1.2, "v": -0.6}, ("I", 0, 2), ("e", 0, 1.5))
+    (hopf,) = diagram.branches
+    assert 1 - hopf.states[:, 0] ** 2 == pytest.approx(0.8 * hopf.y, abs=1e-9)
+
+
+def test_the_tip_of_a_fold_between_grid_lines():
+    equations = {"u": "-u*v**2 + F*(1 - u)", "v": "u*v**2 - (F + k)*v"}
+    diagram = traced(equations, {"F": 0.04, "k": 0.05}, {"u": 0.28, "v": 0.32}, ("k", 0, 0.08), ("F", 0, 0.3))
+    (point,) = of_kind(diagram, "bogdanov-takens")
+    assert (point.x, point.y) == pytest.approx((1 / 16, 1 / 16))
+    assert len(diagram.region_at(0.0624, 0.0625).unstable_counts) == 2
+
+
+def test_a_frequency_that_vanishes_with_all_rates_is_no_bogdanov_takens_point():
+    equations = {"u": "a - u + u**2*v", "v": "b - u**2*v"}
+    diagram = traced(equations, {"a": 0.1, "b": 0.9}, {"u": 1, "v": 0.9}, ("a", 0, 0.5), ("b", 0, 3))
+    (hopf,) = diagram.branches
+    assert hopf.y - hopf.x == pytest.approx((hopf.x + hopf.y) ** 3, abs=1e-9)
+    assert of_kind(diagram, "bogdanov-takens") == []
+
+
+def test_a_hopf_curve_that_ends_where_sheets_cross_does_not_go_on_along_the_other():
+    equations = {"u": "v", "v": "(u - q)*(p - (u - q)) + (q + 2*(u - q))*v"}
+    diagram = traced(equations, {"p": -0.5, "q": 0}, {"u": 0, "v": 0}, ("p", -1, 1), ("q", -1, 1.1))
+    (hopf,) = of_kind(diagram, "hopf")
+    assert np.abs(hopf.y).max() < 1e-9
+    assert [point.kind for point in diagram.points] == ["bogdanov-takens"]
+
+
+def test_a_fold_on_a_dirichlet_domain_bounds_the_equilibrium_and_moves_no_root():
+    domain = {"kind": "interval", "length": "pi", "boundary": "dirichlet"}
+    equations = {"u": "d*laplace(u) + p - u**2"}
+    diagram = traced(equations, {"p": 0.5, "d": 1}, {"u": 0.7}, ("p", -1, 1), ("d", 1, 3), domain=domain)
+    assert [(branch.kind, branch.multiplicity) for branch in diagram.branches] == [("fold", 0), ("turing", 1)]
+    assert {region.unstable_counts for region in diagram.regions} == {(), (0, 0), (0, 1)}
+
+
+def test_the_first_curve_keeps_to_a_fold_that_a_turing_curve_touches():
+    domain = {"kind": "interval", "length": "pi", "boundary": "neumann"}
+    equations = {"u": "laplace(u) + p - u**2", "w": "-laplace(laplace(w)) - 2*laplace(w) + (q - 1 - u)*w"}
+    diagram = traced(
+        equations, {"p": 0.5, "q": 0}, {"u": 0.7, "w": 0}, ("p", -0.1, 0.2), ("q", -0.3, 0.35), domain=domain
+    )
+    assert sorted(arc.kind for arc in diagram.first_curve) == ["fold", "turing"]
+    (corner,) = [point for point in diagram.points if point.on_boundary]
+    assert (corner.kind, corner.modes, corner.x, corner.y) == (
+        "zero-turing",
+        (0, 1),
+        pytest.approx(0, abs=1e-7),
+        pytest.approx(0, abs=1e-7),
+    )
