@@ -147,7 +147,19 @@ def test_a_total_includes_what_is_in_transit_through_a_delay():
         {"tau": 1},
         equilibrium={"i": 0.2, "s": 0.275},
     )
-    form = normal_form(scan(model, ("tau", 1, 10)).first)
+    crossing = scan(model, ("tau", 1, 10)).first
+    form = normal_form(crossing)
+
+    # The same with no law: w is what is in transit, and the total relaxes very slowly to its value.
+    arrivals = "exp(-1e-6*tau)*(i(t - tau) + 0.5*i(t - tau)^2) + 1e-6*w"
+    rates = {"s": f"-4*s*i + {arrivals} + 1e-6*(total - s - i - w)", "w": f"i + 0.5*i^2 - ({arrivals})"}
+    leaky = Model(
+        {"i": model.equations["i"], **rates}, {"tau": form.value, "total": 0.475 + 0.22 * form.value}
+    )
+    other = normal_form(replace(crossing, model=leaky.with_state({}, [0.2, 0.275, 0.22 * form.value])))
+    first, second = (one.coefficient / abs(one.eigenvector["i"]) ** 2 for one in (form, other))
+    assert not leaky.system.laws and first == approx(second, rel=1e-4)
+
     step = 0.06
     amplitude = np.sqrt(form.amplitude_slope * step)
     tau, i = form.value + step, 0.2 + amplitude

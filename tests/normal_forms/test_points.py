@@ -302,10 +302,10 @@ def test_the_simulator_finds_the_steady_states_of_a_one_to_two_point():
 def test_the_simulator_finds_the_slow_oscillation_of_a_one_to_two_point():
     form = one_to_two(1, 0.5)
     (sector,) = [one for one in form.sectors if one.states[-1].kind == "modulated"]
-    p, q = sector.at(0.005)
+    p, q = sector.at(0.001)
     first, second = form.states_at(p, q)[-1].amplitudes
     start = {"u": f"{first}*cos(x) + {1.3 * second}*cos(2*x)"}
-    (run,) = simulate_batch(form.model.with_parameters(p=p, q=q), 6e5, start, points=16, samples=3000)
+    (run,) = simulate_batch(form.model.with_parameters(p=p, q=q), 4e6, start, points=16, samples=6000)
     swing = run.amplitude("u", 2) / second
     assert 0.5 < np.ptp(swing[-300:]) == approx(np.ptp(swing[-600:-300]), rel=0.02)
     assert swing[-300:].min() > 0
