@@ -12,6 +12,7 @@ from continuation.errors import InputError, UnsupportedError
 from continuation.model import Model
 from continuation.model.kernel import Floats
 from continuation.simulator.progress import shown_progress
+from continuation.simulator.recording import PICTURE_INTERVALS
 from continuation.simulator.resolution import most_points
 from continuation.simulator.results import Simulation
 from continuation.simulator.run import Run, Settings
@@ -21,6 +22,7 @@ TOLERANCE = 1e-7
 _TOLERANCES = (1e-11, 1e-2)
 _FEWEST_POINTS = 8
 _MOST_SAMPLES = 10**7
+_MOST_OUTPUT = 5 * 10**8
 
 Progress = bool | Callable[[float, float], object]
 
@@ -140,6 +142,11 @@ def simulate_batch(
         noise=_number(noise, "noise", "a relative size, 0 or more", lambda value: value >= 0),
         seed=int(seed),
     )
+    fewest = PICTURE_INTERVALS ** len(model.lengths) * len(model.variables) * len(pairs)
+    if settings.times is not None and len(settings.times) * fewest > _MOST_OUTPUT:
+        raise InputError(
+            f"The output would hold more than {_MOST_OUTPUT:,} numbers. Ask for fewer samples, or fewer runs."
+        )
     # A trial step may overflow or leave a function's domain; it is then rejected, and tried shorter.
     with np.errstate(all="ignore"), shown_progress(progress) as advance:
         return Run([Start(*pair) for pair in pairs], settings).finish(advance)

@@ -15,7 +15,7 @@ _FEWEST_INTERVALS = 125
 _AMPLE_INTERVALS = 500
 _SAMPLES_A_STEP = 4
 _LANE_BYTES = 2**25
-_PICTURE_INTERVALS = 64
+PICTURE_INTERVALS = 64
 
 
 class Recording:
@@ -73,7 +73,7 @@ class Recording:
 def _intervals(grid: Grid) -> list[int]:
     # Chebyshev points crowd at the ends, so it takes more even ones to show what they hold.
     crowding = 2 if grid.boundary == "dirichlet" else 1
-    return [crowding * max(points, _PICTURE_INTERVALS) for points in grid.shape]
+    return [crowding * max(points, PICTURE_INTERVALS) for points in grid.shape]
 
 
 def _output_size(grid: Grid) -> int:
