@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+# An array of booleans. NumPy's stubs type `any(axis=...)` as perhaps a scalar, so the name is documentation.
+Flags = Any
 
 
 class BorderedSolver(Protocol):

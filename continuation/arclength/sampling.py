@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from continuation.arclength.corrector import Correction, correct, lengths
 from continuation.arclength.curves import Curve
@@ -43,7 +42,7 @@ class Cubics:
             self.first + s * (2 * self.second + 3 * s * self.third),
         )
 
-    def bends(self, weights: ArrayLike) -> Floats:
+    def bends(self, weights: Floats | Flags) -> Floats:
         """A bound on the weighted distance from each chord; cutting into m pieces divides it by m^2."""
         ends = np.maximum(lengths(self.second * weights), lengths((self.second + 3 * self.third) * weights))
         return ends / 4

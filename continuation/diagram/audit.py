@@ -121,7 +121,7 @@ class Probes:
             # A band widens past sampled wavenumbers with no bifurcation; only the loss of stability is one.
             uncrossed = (np.bincount(links, minlength=len(first)) == 0) & ~unsure.any(axis=1)
             failed |= uncrossed & (banded[first] != banded[second])
-            # Equilibria are born or exchange roots across a fold or a branch point; other links check each side.
+            # Sheets are born or trade roots across a fold or branch point; other links check each side.
             failed[links[singular[segments]]] = False
             wrong[part] = failed & ~excused[first] & ~excused[second]
         wrong[wrong] = ~shapely.intersects(

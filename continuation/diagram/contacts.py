@@ -91,7 +91,7 @@ def _on_curves(bundle: Bundle, drawn: Segments, samples: Ints, near: Ints) -> tu
 
 @dataclass(frozen=True)
 class _Pairs:
-    """Rows of two segments that cross; that are near-parallel and not kept apart by their chords; or are one."""
+    """Rows of two segments that cross; are near-parallel and not kept apart by their chords; or are one."""
 
     crossing: Ints
     tangled: Ints
@@ -210,7 +210,7 @@ def _solved(bundle: Bundle, segments: Ints, fractions: Floats) -> Places:
             done = distinct & np.where(stuck, previous < 1e-6, sizes < np.where(sines > 1e-3, 3e-7, 2e-8))
             reached = Places(
                 segments,
-                fractions + moves.ravel() / chords,
+                np.asarray(fractions + moves.ravel() / chords, float),
                 points + moves.reshape(-1, 1) * tangents,
                 tangents,
             )

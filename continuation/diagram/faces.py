@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from continuation.arclength.equations import Flags
 from continuation.diagram.layout import Layout, curve_ends
 from continuation.diagram.planar import RESOLUTION, snapped
 from continuation.diagram.zones import WINDOW, Zone
@@ -32,8 +33,8 @@ def drawn_places(layout: Layout) -> Floats:
     return places[snapped(places)]
 
 
-def _unclear(layout: Layout, places: Floats) -> np.ndarray:
-    unclear = (np.abs(places - 0.5) > 0.5 - 0.75 * INSET).any(axis=1)
+def _unclear(layout: Layout, places: Floats) -> Flags:
+    unclear: Flags = (np.abs(places - 0.5) > 0.5 - 0.75 * INSET).any(axis=1)
     unclear[layout.drawn.too_near(places)[0]] = True
     return unclear
 

@@ -27,7 +27,7 @@ _PAIR_KINDS = np.array(
 
 @dataclass(frozen=True)
 class Junction:
-    """A codimension-two point. `lanes` and `points` have an entry for each critical root; `marks` for each curve."""
+    """A codimension-two point: `lanes` and `points` by critical root, and `marks` by curve."""
 
     kind: str
     lanes: tuple[int, ...]

@@ -18,7 +18,7 @@ _SETTINGS = Settings(first_step=0.1, max_step=0.3, max_steps=600)
 
 @dataclass(frozen=True)
 class Lines:
-    """A lane a line: it runs along `axes`, and the other coordinate is `offsets` + `slopes` times that one."""
+    """A lane a line along `axes`; the other coordinate is `offsets` + `slopes` times that one."""
 
     family: Family
     axes: Ints

@@ -66,7 +66,7 @@ def region_at(diagram: Diagram, x: float, y: float) -> Region:
     for axis, value in ((diagram.x, x), (diagram.y, y)):
         if not axis.low <= value <= axis.high:
             raise InputError(
-                f"{axis.name} = {value:g} is outside the diagram, which covers {axis.low:g} to {axis.high:g}. "
+                f"{axis.name} = {value:g} is outside the diagram's range, {axis.low:g} to {axis.high:g}. "
                 "Give a place inside it, or trace a wider window."
             )
     if diagram not in _INDICES:

@@ -57,7 +57,7 @@ class _Builder:
         self.columns = self._columns(self.bundle.points, self.bundle.lanes)
         self.columns["omega"][self.ends[np.array(layout.stops) == "bogdanov-takens"]] = 0
 
-    def _columns(self, points: Floats, lanes: Ints) -> dict[str, Floats]:
+    def _columns(self, points: Floats, lanes: Ints) -> dict[str, Any]:
         critical, roots = self.critical, self.layout.lanes.roots[lanes]
         x, y = self.window.values(np.clip(points[:, :2], 0, 1)).T
         return {
@@ -82,7 +82,8 @@ class _Builder:
         ]
         nodes = self._point_nodes()
         spare: dict[tuple[float, ...], int] = defaultdict(count(len(self.junctions)).__next__)
-        branches, arcs, chained = [], [], []
+        branches: list[Branch] = []
+        arcs, chained = [], []
         cuts = np.union1d(np.array(list(nodes), np.intp), np.flatnonzero(np.diff(self.boundary)) + 1)
         for lane in sorted(range(len(described)), key=lambda lane: self._rank(lane, described[lane])):
             first, last = self.ends[lane].tolist()

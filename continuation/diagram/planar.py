@@ -73,7 +73,7 @@ class Segments:
         return which[near], segments[near]
 
     def crossed_by(self, starts: Floats, ends: Floats) -> tuple[Ints, Ints, Ints]:
-        """Pairs of a link and a segment that it crosses, and +1 if it passes to the segment's left, else -1."""
+        """Pairs of a link and a segment that it crosses, with +1 if it passes to the left, else -1."""
         links, segments = self.tree.query(boxes(starts, ends))
         starts, ends, origins, chords = (
             starts[links],

@@ -221,7 +221,8 @@ def follow_point(point: Point, along: Range) -> PointPath:
     window = Window(point.model, (*point.axes, axis))
     if not min(axis.low, axis.high) <= value <= max(axis.low, axis.high):
         raise InputError(
-            f"The point lies at {axis.name} = {value:g}, outside {axis.low:g} to {axis.high:g}. Widen the range."
+            f"The point lies at {axis.name} = {value:g}, outside {axis.low:g} to {axis.high:g}. "
+            "Widen the range."
         )
     check_extents(window)
     with np.errstate(all="ignore"):
@@ -230,7 +231,7 @@ def follow_point(point: Point, along: Range) -> PointPath:
         path = _path(equations)
         if path is None:
             raise UnsupportedError(
-                f"This {point.kind} point cannot be continued in {axis.name}: its equations are singular there. "
+                f"This {point.kind} point cannot be continued in {axis.name}: its equations are singular. "
                 "Trace the diagram at a slightly different value, and follow that point."
             )
         # The point's own roots stay on the axis, and a double one wanders by the square root of rounding.

@@ -193,7 +193,7 @@ class Diagram(Reported):
 
     @cached_property
     def graph(self) -> "networkx.MultiGraph":
-        """Points and branch ends as nodes (`kind`, `x`, `y`, `point`), arcs as edges (`kind`, `mode`, `arc`)."""
+        """Nodes are points and ends (`kind`, `x`, `y`, `point`); edges are arcs (`kind`, `mode`, `arc`)."""
         from continuation.diagram.graph import build_graph
 
         return build_graph(self)

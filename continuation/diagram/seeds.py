@@ -99,7 +99,7 @@ def guesses_from_curves(lanes: Lanes, curves: list[Curve], frequency: float, cel
 
 
 def solve_guesses(guesses: Seeds, cell: float) -> tuple[Seeds, Seeds]:
-    """Regular critical points in the window near the guesses; and those where a root only touches the axis."""
+    """Regular critical points in the window near the guesses, and those where a root only touches."""
     lanes, critical = guesses.lanes, guesses.lanes.critical
     own = guesses.points[:, critical.omega :]
     scales = np.hstack([critical.family.scales(guesses.points), np.where(own > 0, own, 1)])

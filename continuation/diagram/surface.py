@@ -21,7 +21,7 @@ _SAME_STATE = 1e-5
 _CEASING = (Stop.HALTED, Stop.UNBOUNDED, Stop.STALLED, Stop.STEP_LIMIT)
 _INSIDE = (INSET / 2, 1 - INSET / 2)
 # Rows of: the place's index, a start on the surface, the line's axis and slope, and its two bounds.
-_Routes = tuple[Ints, Floats, Ints, Floats, Floats, Floats]
+_Routes = tuple[np.ndarray, ...]
 
 
 def grid_levels(count: int) -> Floats:
@@ -131,7 +131,7 @@ class Surface:
             ]
             self.ends = np.vstack([self.ends, *stopped])
 
-            nodes = self._ranks(points[:, :2]) @ [size, 1]
+            nodes = self._ranks(points[:, 0]) * size + self._ranks(points[:, 1])
             first = self._first_alike(nodes, points)
             unique, passed = np.unique(first), np.zeros((len(points), 2), bool)
             passed[first, axes] = True

@@ -71,8 +71,8 @@ class _Tracer:
         faces = find_faces(layout, self.zones)
         if len(faces.places) * len(self.critical.modes) > MAX_COUNTS:
             raise UnsupportedError(
-                f"This window has {len(faces.places):,} regions and {len(self.critical.modes):,} modes; the limit "
-                f"is {MAX_COUNTS:,} pairs of the two. Narrow the ranges, or shrink the domain."
+                f"This window has {len(faces.places):,} regions and {len(self.critical.modes):,} modes; "
+                f"the limit is {MAX_COUNTS:,} pairs of the two. Narrow the ranges, or shrink the domain."
             )
         return faces, self.probes.add_linked(faces.places[[cause is None for cause in faces.causes]])
 
@@ -109,7 +109,8 @@ class _Tracer:
         for lane, (stops, samples) in enumerate(zip(layout.stops, curve_ends(layout.bundle), strict=True)):
             mode = self.critical.modes.labels[layout.lanes.roots.modes[lane]][0]
             gaps += [
-                f"A {kinds[lane]} branch of mode {mode} ends at {self.window.describe(layout.bundle.points[sample, :2])}: {Stop(stop).message}."
+                f"A {kinds[lane]} branch of mode {mode} ends at "
+                f"{self.window.describe(layout.bundle.points[sample, :2])}: {Stop(stop).message}."
                 for stop, sample in zip(stops, samples, strict=True)
                 if stop in (Stop.STALLED, Stop.UNBOUNDED, Stop.STEP_LIMIT)
             ]
@@ -130,8 +131,8 @@ class _Tracer:
         touches = touches[on_surface(touches, self.surface)]
         rows, first = np.unique(touches.lanes.roots.modes, return_index=True)
         return [
-            f"A root of mode {self.critical.modes.labels[row][0]} touches the imaginary axis without crossing it "
-            f"at {self.window.describe(place)}; no curve is drawn for that."
+            f"A root of mode {self.critical.modes.labels[row][0]} touches the imaginary axis "
+            f"without crossing it at {self.window.describe(place)}; no curve is drawn for that."
             for row, place in zip(rows[:3], touches.points[first, :2], strict=False)
         ]
 
@@ -185,6 +186,6 @@ def trace(model: Model, x: Range, y: Range, *, grid: int = 17, criticality: bool
     if not (isinstance(grid, int | np.integer) and 3 <= grid <= 257):
         raise InputError(f"grid is {grid!r}. Give a whole number of probes from 3 to 257.")
     window = Window(model, [checked_axis(model, x), checked_axis(model, y)])
-    # Probing reaches places where the equations are undefined; what matters of that is reported in the result.
+    # Probing reaches places where the equations are undefined; the result reports what matters of that.
     with np.errstate(all="ignore"):
         return _Tracer(window, int(grid)).diagram(model, criticality)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.arclength.equations import Ints, central_differences
+from continuation.arclength.equations import Flags, Ints, central_differences
 from continuation.linear.conditions import BY_MU, VALUE
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical, Roots
@@ -43,7 +43,7 @@ def take_census(
 def _count_crests(critical: Critical, bases: Floats, census: Census, margins: Floats) -> None:
     """A narrow unstable band can lie between two sampled wavenumbers: count at each crest of a root too."""
     modes = critical.modes
-    calm = ~census.counts.any(axis=1)
+    calm: Flags = ~census.counts.any(axis=1)
     chosen = calm[census.origins] & modes.band[census.roots.modes]
     origins, roots = census.origins[chosen], census.roots[chosen]
     guesses = np.column_stack([census.omegas[chosen], modes.offsets[roots.modes]])

@@ -15,7 +15,7 @@ from continuation.model import Model
 from continuation.model.kernel import Floats, Kernel
 from continuation.model.system import System
 
-Complexes = NDArray[np.complex128]
+Complexes = NDArray[np.complexfloating]
 
 _NUMBERS_AT_ONCE = 2_000_000
 # LAPACK's overhead for one matrix this small is several times the arithmetic.

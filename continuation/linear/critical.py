@@ -1,6 +1,8 @@
 """The equations of a critical root on a family of equilibria."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -58,8 +60,8 @@ class Critical:
         self.rate = float(np.median(typical.rates))
         self.repeated = _has_repeated_roots(typical, modes)
         system = family.model.system
-        form = Expanded if system.size <= EXPANDED_UP_TO and not self.repeated else Bordered
-        self._conditions = system.derived(form, family.window.free)
+        form: Any = Expanded if system.size <= EXPANDED_UP_TO and not self.repeated else Bordered
+        self._conditions: Callable[[Floats, Floats], Floats] = system.derived(form, family.window.free)
         self._numbers_each = 40 + 8 * system.size**2
         self._mode_inputs = np.column_stack([modes.offsets, modes.shapes, modes.constant])
         self.groups = np.where(modes.band, modes.band.argmax(), np.arange(len(modes)))
@@ -77,7 +79,7 @@ class Critical:
         return np.where(self.modes.band[roots.modes], np.maximum(points[:, -1], 0), given)
 
     def admissible(self, solved: Floats, guesses: Floats, roots: Roots) -> Flags:
-        """For rows of a root's own unknowns: a Hopf has kept a frequency and a real mode, a wave its number."""
+        """For rows of a root's own unknowns: a Hopf kept a frequency and a mode, a wave its number."""
         oscillating = (solved[:, 0] > 1e-4 * guesses[:, 0]) & (self.modes.multiplicities[roots.modes] > 0)
         waving = ~self.modes.band[roots.modes] | (solved[:, -1] > 1e-3 * self.mu_floor)
         return (roots.steady | oscillating) & waving

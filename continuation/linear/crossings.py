@@ -78,7 +78,7 @@ class PathSearch:
         margin: float = ROUNDING,
         own_roots: Callable[[Floats], tuple[Floats, Floats]] | None = None,
     ) -> None:
-        """`own_roots` gives the eigenvalues and frequencies of roots that stay on the axis all along the path."""
+        """`own_roots` gives the eigenvalues and frequencies of roots that stay on the axis throughout."""
         self._family, self._path, self._margin, self._own_roots = family, path, margin, own_roots
         count = int(np.clip(path.length / _SPACING, 16, _MOST_PROBES / 4))
         inner = (np.arange(count) + np.sqrt(0.19)) / count
@@ -154,7 +154,8 @@ class PathSearch:
             return unknowns, roots
         own = np.stack(self._own_roots(self._path.points(unknowns[:, 0])))
         found = np.stack([critical.eigenvalues(self._points(unknowns), roots), unknowns[:, 1]])[:, :, None]
-        other = ~(np.abs(own - found) <= 1e-5 * own).all(axis=0).any(axis=1)
+        same: Flags = (np.abs(own - found) <= 1e-5 * own).all(axis=0)
+        other = ~same.any(axis=1)
         return unknowns[other], roots[other]
 
     def _distinct(self, unknowns: Floats, roots: Roots) -> tuple[Floats, Roots]:
@@ -206,7 +207,7 @@ class PathSearch:
         np.add.at(predicted, (gaps, contacts.roots.modes), contacts.jumps)
         wrong = (np.diff(self.counts, axis=0) != predicted[1:-1])[:, ~modes.band].any(axis=1)
         # A band widens past sampled wavenumbers with no bifurcation; only the loss of stability is one.
-        banded = self.counts.any(axis=1) & self.critical.banded
+        banded: Flags = self.counts.any(axis=1) & self.critical.banded
         wrong |= (banded[1:] != banded[:-1]) & ~np.isin(np.arange(1, len(banded)), gaps)
         return wrong & self.trusted[1:] & self.trusted[:-1]
 

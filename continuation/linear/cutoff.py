@@ -31,7 +31,7 @@ _FEW_MODES, _PILE_UP, _MOST = 300, 1000, 0.8
 class Coverage:
     """Which modes are examined, and at which sites that is all that matter.
 
-    `cause` says why the others are not `resolved`; at those marked `endless`, infinitely many modes are unstable.
+    `cause` says why the others are not `resolved`; `endless` marks infinitely many unstable modes.
     """
 
     modes: Modes

@@ -34,7 +34,7 @@ def _compile_extents(system: System) -> Kernel:
 
 def scattered_places(count: int, dimension: int) -> Floats:
     """Places in the unit box that fall on no round number, and so on no special value."""
-    return (0.37 + np.arange(1, count + 1)[:, None] * np.sqrt([2.0, 3.0, 7.0])[:dimension]) % 1
+    return (0.37 + np.arange(1.0, count + 1, dtype=float)[:, None] * np.sqrt([2.0, 3.0, 7.0])[:dimension]) % 1
 
 
 def check_extents(window: Window) -> None:

@@ -18,7 +18,7 @@ _Variation = dict[tuple[int, int, int], Expression]
 
 
 def linear_terms(system: System) -> dict[tuple[int, int, int, int], Expression]:
-    """(power of mu, lag, row, column) -> its non-zero coefficient, in `states[0]`, parameters and CONSTANT."""
+    """(power of mu, lag, row, column) -> its non-zero coefficient, in states, parameters and CONSTANT."""
     variations: dict[Expression, _Variation] = {
         symbol: {(0, lag, column): symengine.Integer(1)}
         for lag, symbols in enumerate(system.states)

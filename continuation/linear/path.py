@@ -1,7 +1,5 @@
 """One curve of equilibria, as a function of its length."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from continuation.arclength import Curve, Equations
@@ -18,12 +16,15 @@ class Path:
     def __init__(self, equations: Equations, curve: Curve, axis: int) -> None:
         """The path starts from the end that is lower in unknown `axis`."""
         if curve.points[0, axis] > curve.points[-1, axis]:
-            backward = {
-                "points": curve.points[::-1],
-                "tangents": -curve.tangents[::-1],
-                "scales": curve.scales[::-1],
-            }
-            curve = replace(curve, **backward, stops=(curve.stops[1], curve.stops[0]))
+            first, last = curve.stops
+            curve = Curve(
+                curve.points[::-1],
+                -curve.tangents[::-1],
+                curve.scales[::-1],
+                (last, first),
+                0,
+                curve.crossings,
+            )
         self.curve = curve
         self._bundle = bundle = Bundle.of(equations, [curve]).refined(_CHORD_ERROR)
         self._chords = bundle.chords(bundle.segments)

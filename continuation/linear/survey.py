@@ -18,8 +18,8 @@ SAMPLE_LIMIT = 6_000
 """Frequency samples allowed for one mode at one site of a scan or a diagram."""
 
 TOO_LONG_A_DELAY = (
-    f"the roots cannot be counted, because the equations are undefined or a delay needs over {SAMPLE_LIMIT:,} "
-    "frequency samples"
+    f"the roots cannot be counted, because the equations are undefined or a delay needs over "
+    f"{SAMPLE_LIMIT:,} frequency samples"
 )
 
 

@@ -107,7 +107,11 @@ class Window:
         """The place in the window nearest to the model's own parameters."""
         return np.array(
             [
-                axis.unit(np.clip(self.model.parameters[axis.name], *sorted((axis.low, axis.high))))
+                axis.unit(
+                    np.clip(
+                        self.model.parameters[axis.name], min(axis.low, axis.high), max(axis.low, axis.high)
+                    )
+                )
                 for axis in self.axes
             ]
         )
