@@ -114,7 +114,9 @@ class Grid:
 
         def along(direction: int, coefficients: Floats, arguments: Floats) -> Floats:
             each = self.lines[direction]
-            return each.apply("divergence", coefficients * each.apply("gradient", arguments))
+            # Without its level a field leaves less round-off in its gradient, and a uniform one leaves none.
+            slopes = each.apply("gradient", arguments - arguments[..., :1])
+            return each.apply("divergence", each.apply("on_faces", coefficients) * slopes)
 
         if len(self.lines) == 1:
             return along(0, coefficients, arguments) * stretch[0]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import fft
 
 from continuation.model.kernel import Floats
@@ -27,6 +28,9 @@ class Line(ABC):
 
     The series' terms run from smooth to rough, so that truncating it coarsens the grid. The modes are
     the eigenfunctions of the discrete Laplacian, with largest value 1.
+
+    Fluxes live on the faces between the points. On the points themselves a sawtooth would have no slope,
+    and where the diffusivity varies much that leaves spurious slow modes which stall the iteration.
 
     Attributes
     ----------
@@ -76,10 +80,15 @@ class Line(ABC):
         """Values at evenly spaced places, both ends included; `intervals` is at least `points`."""
 
     @abstractmethod
-    def gradient(self, values: Floats) -> Floats: ...
+    def on_faces(self, values: Floats) -> Floats: ...
 
+    @abstractmethod
+    def gradient(self, values: Floats) -> Floats:
+        """From the points to the faces."""
+
+    @abstractmethod
     def divergence(self, flux: Floats) -> Floats:
-        return self.gradient(flux)
+        """From the faces to the points."""
 
     def to_modes(self, values: Floats) -> Floats:
         return self.series(values)
@@ -116,13 +125,15 @@ class Cosines(Line):
     def evenly(self, series: Floats, intervals: int) -> Floats:
         return fft.dct(_resized(series / self._doubling, intervals + 1), type=1)
 
+    def on_faces(self, values: Floats) -> Floats:
+        return self.evenly(self.series(values), self.points)[..., 1:-1]
+
     def gradient(self, values: Floats) -> Floats:
-        sines = fft.dct(values, norm="forward")[..., 1:] * (-np.pi * self.orders[1:])
-        return fft.idst(sines, n=self.points, norm="forward")
+        return fft.dst(fft.dct(values, norm="forward")[..., 1:] * (-np.pi * self.orders[1:]), type=1)
 
     def divergence(self, flux: Floats) -> Floats:
-        cosines = np.zeros(flux.shape)
-        cosines[..., 1:] = fft.dst(flux, norm="forward")[..., :-1] * (np.pi * self.orders[1:])
+        cosines = np.zeros((*flux.shape[:-1], self.points))
+        cosines[..., 1:] = fft.dst(flux, type=1, norm="forward") * (np.pi * self.orders[1:])
         return fft.idct(cosines, norm="forward")
 
 
@@ -165,9 +176,19 @@ class Waves(Line):
         values = self._sampled(series, intervals)
         return np.concatenate([values, values[..., :1]], axis=-1)
 
+    def _shifted(self, values: Floats, cells: float, derivative: int) -> Floats:
+        wavenumbers = 2j * np.pi * np.arange(self._highest + 1)
+        factors = wavenumbers**derivative * np.exp(wavenumbers * cells / self.points)
+        return fft.irfft(fft.rfft(values)[..., : self._highest + 1] * factors, n=self.points)
+
+    def on_faces(self, values: Floats) -> Floats:
+        return self._shifted(values, 0.5, 0)
+
     def gradient(self, values: Floats) -> Floats:
-        spectrum = fft.rfft(values)[..., : self._highest + 1]
-        return fft.irfft(spectrum * (2j * np.pi * np.arange(self._highest + 1)), n=self.points)
+        return self._shifted(values, 0.5, 1)
+
+    def divergence(self, flux: Floats) -> Floats:
+        return self._shifted(flux, -0.5, 1)
 
 
 class Polynomials(Line):
@@ -201,23 +222,24 @@ class Polynomials(Line):
     def evenly(self, series: Floats, intervals: int) -> Floats:
         return series @ self.terms(np.linspace(0, 1, intervals + 1))
 
-    @cached_property
-    def _derivative(self) -> Floats:
-        barycentric = self._doubling * (-1.0) ** self._degrees
-        gaps = self.places[:, None] - self.places + np.eye(self.points)
-        matrix = barycentric / barycentric[:, None] / gaps
-        # A diagonal that makes each row sum to zero has far less round-off than its closed form.
-        return matrix - np.diag(matrix.sum(axis=1))
+    def _at_faces(self, series: Floats) -> Floats:
+        return fft.idct(_resized(series, self.points - 1) / self._doubling[:-1], norm="forward")
+
+    def on_faces(self, values: Floats) -> Floats:
+        return self._at_faces(self.series(values))
 
     def gradient(self, values: Floats) -> Floats:
-        return values @ self._derivative.T
+        return self._at_faces(chebyshev.chebder(self.series(values), scl=-2, axis=-1))
 
     def divergence(self, flux: Floats) -> Floats:
-        return self.gradient(flux) * (self._doubling - 1)
+        series = fft.dct(flux, norm="forward") * self._doubling[:-1]
+        return self.values(chebyshev.chebder(series, scl=-2, axis=-1)) * (self._doubling - 1)
 
     @cached_property
     def _eigenpairs(self) -> tuple[Floats, Floats]:
-        eigenvalues, vectors = np.linalg.eig(-(self._derivative @ self._derivative)[1:-1, 1:-1])
+        eigenvalues, vectors = np.linalg.eig(
+            -self.divergence(self.gradient(np.eye(self.points))).T[1:-1, 1:-1]
+        )
         order = np.argsort(eigenvalues.real)
         modes = vectors.real.T[order]
         return eigenvalues.real[order], modes / np.abs(modes).max(axis=1, keepdims=True)

@@ -15,6 +15,8 @@ from continuation.simulator.lines import Line
 FEWEST_POINTS = 16
 # The last third of a series may be this many times the tolerance: what the grid omits is far smaller.
 _TAIL = 10.0
+_TROUGH = 1e4
+_DEEPEST = 0.03
 _PHASES = 8
 
 
@@ -57,6 +59,9 @@ class Spectrum:
 
     def __init__(self, grid: Grid, values: Floats, sizes: Floats) -> None:
         self._lines = grid.lines
+        # The trough of a positive field is resolved against its own depth, as far as is practical.
+        lowest = values.min(axis=2)
+        sizes = np.where(lowest > 0, np.clip(_TROUGH * lowest, _DEEPEST * sizes, sizes), sizes)
         terms = (np.abs(grid.series(values)) / sizes[..., None]).max(axis=1)
         self._terms = [terms]
         if len(grid.lines) > 1:
