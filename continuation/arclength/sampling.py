@@ -130,17 +130,22 @@ class Bundle:
     def nearest_samples(self, marks: Floats) -> Ints:
         return np.searchsorted((self.marks[1:] + self.marks[:-1]) / 2, marks)
 
+    @cached_property
+    def _distances(self) -> Floats:
+        steps = np.zeros(len(self.owners))
+        steps[self.segments + 1] = self.chords(self.segments)
+        return np.cumsum(steps)
+
     def settled(self, segments: Ints, fractions: Floats) -> tuple[Ints, Floats]:
-        """Places that have run off their segments, moved to the next one if the curve goes on."""
-        last = len(self.owners) - 1
-        back = (fractions < 0) & (segments > 0) & (self.owners[segments - 1] == self.owners[segments])
-        ahead = (fractions > 1) & (segments + 2 <= last)
-        ahead &= self.owners[np.minimum(segments + 2, last)] == self.owners[segments]
-        moved = segments + ahead - back
-        ratios = self.chords(segments) / self.chords(moved)
-        return moved, np.where(
-            back, 1 + fractions * ratios, np.where(ahead, (fractions - 1) * ratios, fractions)
+        """Places that have run off their segments, moved to the ones that hold them if the curve goes on."""
+        distances, owners = self._distances, self.owners[segments]
+        offsets = fractions * self.chords(segments)
+        moved = np.clip(
+            np.searchsorted(distances, distances[segments] + offsets) - 1,
+            np.searchsorted(self.owners, owners),
+            np.searchsorted(self.owners, owners, "right") - 2,
         )
+        return moved, (distances[segments] - distances[moved] + offsets) / self.chords(moved)
 
     def chords(self, segments: Ints) -> Floats:
         return lengths((self.points[segments + 1] - self.points[segments]) / self.scales[segments])

@@ -23,6 +23,7 @@ _MOST_COMPARISONS = 100_000_000
 _ROUNDS = 10
 # A tangency is located no better than this, so two contacts of the same curves this close are one.
 _SAME_CONTACT = 2e-6
+_ASIDE = 3e-4
 
 
 @dataclass(frozen=True)
@@ -203,20 +204,23 @@ def _solved(bundle: Bundle, segments: Ints, fractions: Floats) -> Places:
         if iteration < 0:
             moves[~(sines > 1e-3)] = 0
         else:
-            # Two curves that already agree in place and direction are coincident, and meet at no one point.
-            distinct = (sines > 1e-6) | (sizes * sines > 1e-11) if iteration == 0 else going
+            alike = np.isinf(previous) & ~((sines > 1e-6) | (sizes * sines > 1e-11))
             stuck = ~(sizes < previous)
             moves[stuck] = 0
-            done = distinct & np.where(stuck, previous < 1e-6, sizes < np.where(sines > 1e-3, 3e-7, 2e-8))
+            done = ~alike & np.where(stuck, previous < 1e-6, sizes < np.where(sines > 1e-3, 3e-7, 2e-8))
             reached = Places(
                 segments,
-                np.asarray(fractions + moves.ravel() / chords, float),
+                fractions + moves.ravel() / chords,
                 points + moves.reshape(-1, 1) * tangents,
                 tangents,
             )
             found.append(reached[np.repeat(done, 2)])
-            going, previous = distinct & ~done & ~stuck, sizes
-        fractions = fractions + np.clip(moves.ravel() / chords, -1, 1)
+            going, previous = ~alike & ~done & ~stuck, np.where(alike, np.inf, sizes)
+            if iteration == 0:
+                # Curves that agree in place and direction are coincident, unless they part a little way on.
+                aside = _ASIDE * np.sign(dots(flat, flat[:, :1])) / lengths(flat)
+                moves[alike], going = aside[alike], going | alike
+        fractions = fractions + np.clip(moves.ravel(), -0.1, 0.1) / chords
         segments, fractions = bundle.settled(segments[np.repeat(going, 2)], fractions[np.repeat(going, 2)])
         fractions, previous = np.clip(fractions, -0.5, 1.5), previous[going]
     places = sum(found[1:], found[0])
@@ -231,7 +235,9 @@ def _tips(bundle: Bundle, drawn: Segments, marks: Floats) -> Places:
     which, near = drawn.tree.query(shapely.points(bundle.points[tips, :2]))
     samples, places = _on_curves(bundle, drawn, tips[which], near)
     is_start = np.isin(samples, bundle.segments)
-    own = Places(samples - ~is_start, 1.0 * ~is_start, bundle.points[samples], bundle.tangents[samples])
+    own = Places(
+        samples - ~is_start, (~is_start).astype(float), bundle.points[samples], bundle.tangents[samples]
+    )
     return (own + places)[np.arange(2 * len(samples)).reshape(2, -1).T.ravel()]
 
 

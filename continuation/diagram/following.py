@@ -87,10 +87,10 @@ def _to_frame(lanes: Lanes, curves: list[Curve]) -> None:
     guesses[rows, sides] = np.rint(points[rows, sides])
     normals = np.eye(points.shape[1])[sides] * np.sign(tangents)
     found = correct(lanes, guesses, normals, scales, np.array([row for row, _ in ends]))
-    regular = found.converged & (lengths((found.points - guesses) / scales) < 0.01 * INSET)
-    regular &= (lengths((found.tangents - tangents) / scales) < 1e-3) & (
-        np.abs(found.points[:, :2] - 0.5) <= 0.5
-    ).all(axis=1)
+    moves = lengths((guesses - points) / scales)
+    regular = found.converged & (moves < 1e-3) & (lengths((found.points - guesses) / scales) < 0.02 * moves)
+    regular &= lengths((found.tangents - tangents) / scales) < 0.02
+    regular &= (np.abs(found.points[:, :2] - 0.5) <= 0.5).all(axis=1)
     for index in np.flatnonzero(regular & (np.abs(gaps) < INSET) & (gaps != 0)):
         row, end = ends[index]
         curves[row] = _with_end(

@@ -6,10 +6,9 @@ from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
-import shapely
 
-from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
+from continuation.diagram.boundary import boundary_sides, head_to_tail
 from continuation.diagram.faces import drawn_places
 from continuation.diagram.layout import Layout, curve_ends
 from continuation.diagram.results import Arc, Branch, Point
@@ -42,17 +41,9 @@ class _Builder:
         self.sample_owners = np.repeat(
             np.arange(len(self.junctions)), [len(each.marks) for each in self.junctions]
         )
-        # By the sample that starts each segment.
-        self.boundary, self.sides = np.zeros((2, len(self.places)), np.intp)
-        self.boundary[layout.drawn.first] = _stable_sides(self.places, layout.drawn.first, stable)
-        # A segment between two samples that share a place goes with the one before it.
-        for still in layout.drawn.first[
-            (self.places[layout.drawn.first] == self.places[layout.drawn.first + 1]).all(axis=1)
-        ]:
-            self.boundary[still] = (
-                self.boundary[still - 1] or self.boundary[min(still + 1, len(self.places) - 1)]
-            )
-        self.boundary = _without_repeats(self.boundary, self.places, self.samples)
+        by_point = np.split(self.samples, np.flatnonzero(np.diff(self.sample_owners)) + 1)
+        self.boundary = boundary_sides(self.places, layout.drawn.first, stable, by_point)
+        self.sides = np.zeros(len(self.places), np.intp)
         self.sides[layout.drawn.first] = layout.sides
         self.columns = self._columns(self.bundle.points, self.bundle.lanes)
         self.columns["omega"][self.ends[np.array(layout.stops) == "bogdanov-takens"]] = 0
@@ -114,7 +105,7 @@ class _Builder:
                     chained.append((ends[0], ends[1], arcs[-1]))
             branches.append(Branch(**described[lane], **own, stops=layout.stops[lane]))
         corners = {place for first, last, _ in chained for place in (first, last)}
-        return Network(tuple(branches), tuple(arcs), self._points(corners), _head_to_tail(chained))
+        return Network(tuple(branches), tuple(arcs), self._points(corners), head_to_tail(chained))
 
     def _rank(self, lane: int, described: dict[str, Any]) -> tuple:
         places = self.places[self.ends[lane, 0] : self.ends[lane, 1] + 1]
@@ -186,47 +177,6 @@ class _Builder:
 
 def _beside_boundary(boundary: Ints) -> Flags:
     return (boundary != 0) | (np.roll(boundary, 1) != 0)
-
-
-def _stable_sides(places: Floats, segments: Ints, stable: np.ndarray) -> Ints:
-    """For each segment: +1 if only its right is stable, -1 if only its left is, else 0."""
-    starts, ends = places[segments], places[segments + 1]
-    normals = (ends - starts)[:, ::-1] * [-1, 1] * (1e-13 / lengths(ends - starts))[:, None]
-    region = shapely.multipolygons(stable) if len(stable) else shapely.Polygon()
-    shapely.prepare(region)
-    left, right = (
-        shapely.contains_xy(region, np.nan_to_num((starts + ends) / 2 + sign * normals)) for sign in (1, -1)
-    )
-    return right.astype(np.intp) - left
-
-
-def _without_repeats(boundary: Ints, places: Floats, nodes: Ints) -> Ints:
-    """Where curves run together, the boundary keeps the one that it has followed longest between points."""
-    starts_run = (boundary != np.roll(boundary, 1)) | np.isin(np.arange(len(boundary)), nodes)
-    rows = np.flatnonzero(boundary)
-    runs, spans = np.cumsum(starts_run)[rows], places[rows + 1] - places[rows]
-    rows = rows[np.argsort(-np.bincount(runs, lengths(spans)).round(9)[runs], kind="stable")]
-    forward = boundary[rows] > 0
-    oriented = np.hstack([places[rows + ~forward], places[rows + forward]])
-    kept = np.zeros(len(boundary), bool)
-    kept[rows[np.unique(oriented, axis=0, return_index=True)[1]]] = True
-    return boundary * kept
-
-
-def _head_to_tail(links: list[tuple[tuple[float, ...], tuple[float, ...], Arc]]) -> tuple[Arc, ...]:
-    leaving: dict[tuple[float, ...], list[tuple[tuple[float, ...], Arc]]] = defaultdict(list)
-    for start, end, arc in links:
-        leaving[start].append((end, arc))
-    arriving = {end for _, end, _ in links}
-    ordered = []
-    # Open components first, from their free ends; what then remains is loops.
-    for origin in sorted(leaving, key=lambda place: (place in arriving, place)):
-        while leaving[origin]:
-            place = origin
-            while leaving.get(place):
-                place, arc = leaving[place].pop(0)
-                ordered.append(arc)
-    return tuple(ordered)
 
 
 def build_network(layout: Layout, stable: np.ndarray) -> Network:

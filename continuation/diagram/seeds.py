@@ -53,6 +53,9 @@ def guesses_from_census(critical: Critical, bases: Floats, census: Census) -> Se
 def guesses_at_branch_points(critical: Critical, surface: Surface) -> Seeds:
     constant = np.flatnonzero(critical.modes.constant)
     bases = surface.crossings if len(constant) else surface.crossings[:0]
+    if not critical.modes.multiplicities[constant].all():
+        # With no constant mode, a branch point matters only where the equilibrium turns back at it.
+        bases = bases[surface.turns_back]
     roots = Roots(np.repeat(constant, len(bases)), np.ones(len(bases), bool))
     return Seeds.of(critical, critical.points(bases, np.zeros(len(bases)), roots), roots, crossed=True)
 

@@ -40,8 +40,8 @@ class Surface:
         For each sheet over each grid node: the node, as column * len(levels) + row, and the point.
     steep
         Further points, where the state changes much faster than the place: folds lie among them.
-    crossings
-        Points at which another branch of equilibria crosses a line.
+    crossings, turns_back
+        Points at which another branch of equilibria crosses a line, and whether the line turns there.
     ends
         Points at which a line stops inside the window: the equilibrium ceases to exist without a fold.
     folds
@@ -62,7 +62,7 @@ class Surface:
         # On an edge the equations may be singular, so start from inside unless the model's place is inside.
         inside = bool((np.abs(own - 0.5) < 0.5 - INSET).all())
         candidates = anchored_families(window, starts if inside else [*starts[1:], starts[0]])
-        self.exhausted = True
+        self.exhausted, self.turns_back = True, np.zeros(0, bool)
         while True:
             self.family, point = next(candidates)
             self.steep = self.crossings = self.ends = self.folds = np.zeros((0, self.family.width))
@@ -126,6 +126,12 @@ class Surface:
             self.steep = np.vstack([self.steep, bundle.points[steep][:: steep.sum() // size**2 + 1]])
             self.crossings = np.vstack([self.crossings, *(curve.crossings for curve in curves)])
 
+            turning = [
+                lengths(curve.tangents[lengths(curve.points - crossing).argmin(), :2]) < 1e-2
+                for curve in curves
+                for crossing in curve.crossings
+            ]
+            self.turns_back = np.append(self.turns_back, np.array(turning, bool))
             stopped = [
                 curve.points[end] for curve in curves for end in (0, -1) if curve.stops[end] in _CEASING
             ]

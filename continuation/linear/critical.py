@@ -182,7 +182,8 @@ class Critical:
 
     def drifts(self, points: Floats, roots: Roots) -> Floats:
         """The gradient of the root's real part by the place, as the equilibrium moves with it."""
-        slopes, dimension = self.root_slopes(points, roots).real[:, BY_FREE:], self.family.dimension
+        slopes = self.root_slopes(points, roots)[:, BY_FREE:].real.astype(float)
+        dimension = self.family.dimension
         if self.family.fixed:
             return slopes[:, :dimension]
         jacobians = self.family.equations(points)[1]

@@ -1,6 +1,7 @@
 """The rightmost roots themselves, by Chebyshev collocation of the generator and Newton's method."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def roots_at(sites: Sites, eigenvalue: float, constant: bool) -> Complexes:
     return rightmost_roots(matrices, int(sites.neutral_counts(np.array(constant))))
 
 
-class RootTable(Mapping[Mode, Complexes]):
+class RootTable(Mapping[Mode, Any]):
     """Mode -> rightmost roots, computed on first use. On the unbounded line, None is the leading wave."""
 
     def __init__(self, sites: Sites, modes: Modes) -> None:

@@ -45,7 +45,8 @@ def _equilibrium_path(window: Window) -> tuple[Family, Path]:
     return family, Path(family.equations, curve, axis=0)
 
 
-def _crossings(family: Family, path: Path, search: PathSearch) -> list[Crossing]:
+def _crossings(family: Family, path: Path, search: PathSearch) -> dict[int, Crossing]:
+    """By row of the contacts. Where there is no constant mode, only a turn of the equilibrium is one."""
     contacts, modes, (axis,) = search.contacts, search.coverage.modes, family.window.axes
     roots, points = contacts.roots, contacts.points
     bases = points[:, : family.width]
@@ -59,8 +60,8 @@ def _crossings(family: Family, path: Path, search: PathSearch) -> list[Crossing]
     )
     wavenumbers = np.sqrt(search.critical.eigenvalues(points, roots))
     places, states = np.clip(points[:, :1], 0, 1), family.states(points)
-    return [
-        Crossing(
+    return {
+        row: Crossing(
             parameter=axis.name,
             value=float(axis.value(places[row, 0])),
             kind=str(steady_kinds[row]) if roots.steady[row] else "hopf",
@@ -72,7 +73,8 @@ def _crossings(family: Family, path: Path, search: PathSearch) -> list[Crossing]
             model=family.window.model_at(places[row], states[row]),
         )
         for row, mode in enumerate(roots.modes)
-    ]
+        if modes.multiplicities[mode] or turning[row]
+    }
 
 
 def _counts_between(search: PathSearch, path: Path, knots: Floats) -> Floats:
@@ -102,9 +104,10 @@ def scan(model: Model, along: Range) -> Scan:
     axis = checked_axis(model, along, either_way=True)
     family, path = _equilibrium_path(Window(model, [axis]))
     search = PathSearch(family, path)
+    found = _crossings(family, path, search)
     crossings, distances = (
-        _crossings(family, path, search),
-        np.clip(search.contacts.distances, 0, path.length),
+        list(found.values()),
+        np.clip(search.contacts.distances[list(found)], 0, path.length),
     )
 
     even = np.linspace(0, path.length, int(_SAMPLES_A_UNIT * min(path.length, 10)) + 2)

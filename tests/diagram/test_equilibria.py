@@ -41,7 +41,8 @@ def test_bogdanov_takens_ends_the_hopf_curve_and_no_neutral_saddle_follows():
         pytest.approx(0, abs=1e-9),
         pytest.approx(0, abs=1e-9),
     )
-    assert diagram.graph.degree[0] == 3
+    assert (diagram.graph.degree[0], point.on_boundary) == (3, True)
+    assert diagram.first_curve[0].end == diagram.first_curve[1].start == 0
     assert diagram.region_at(0.9, 0).unstable_count is None
     assert {region.unstable_counts for region in diagram.regions} == {(), (0, 1), (1, 2)}
     assert [arc.kind for arc in diagram.first_curve] in (["hopf", "fold"], ["fold", "hopf"])

@@ -253,3 +253,11 @@ def test_roots_enter_on_the_left_of_every_arc():
                 - diagram.region_at(*middle - left).unstable_count
             ] += 1
     assert list(jumps) == [2]
+
+
+def test_a_stable_horn_between_tangent_curves_reaches_their_point():
+    diagram = rates("1:0.1 - q", "1.7:q - 0.1 - (p - 0.2)**2")
+    (point,) = diagram.points
+    assert point.on_boundary
+    assert len(diagram.first_curve) == 4
+    assert all(0 in (arc.start, arc.end) for arc in diagram.first_curve)
