@@ -12,8 +12,8 @@ from continuation.patterns.mesh import Integers, Mesh
 from continuation.patterns.rates import by_delay
 from continuation.patterns.results import Complexes
 
-Adjust = Callable[[int, Floats], None]
-"""Called after each interval with the nodes done and the flattened history there, which it may change."""
+Adjust = Callable[[slice, Floats], None]
+"""Called after each interval with the rows that later ones read, and their flattened states to change."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,15 @@ class Evolution:
             intervals.append((factors, pivots, readers))
         return intervals
 
+    @cached_property
+    def _oldest_needed(self) -> Integers:
+        """After each interval, the first row still to be read. On an uneven mesh the count of rows varies."""
+        mesh = self.mesh
+        firsts = np.min(
+            [mesh.stencils[:, 0], *(term.nodes[:: mesh.degree, 0] for term in self._delayed)], axis=0
+        )
+        return np.append(firsts[1:], mesh.size - self.memory) + self.memory
+
     def advance(self, history: Floats, forcing: Floats | None = None, adjust: Adjust | None = None) -> Floats:
         """`history` (memory, size, columns), followed by the solution at each node."""
         degree, shape = self.mesh.degree, (self.mesh.degree, *history.shape[1:])
@@ -99,8 +108,8 @@ class Evolution:
             solution = lapack.dgetrs(factors, pivots, right.reshape(len(factors), -1), trans=1)[0]
             states[start : start + degree] = solution.reshape(shape)
             if adjust is not None:
-                done = (index + 1) * degree
-                adjust(done, states[done : done + self.memory].reshape(-1, shape[-1]))
+                live = slice(self._oldest_needed[index], start + degree)
+                adjust(live, states[live].reshape(-1, shape[-1]))
         return states
 
     def periodic_entries(self, signs: Floats) -> tuple[Floats, Integers, Integers]:

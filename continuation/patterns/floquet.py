@@ -48,9 +48,6 @@ class _WithoutShift:
             if error < self.error:
                 self.shift, self.trivial, self.error, self._often = first, trivial, error, True
 
-    def _window(self, start: int) -> Floats:
-        return self._velocities[start : start + self._monodromy.memory].ravel()
-
     def _by_intervals(self) -> tuple[float, float]:
         """The trivial multiplier and its error when each interval starts from the true velocity.
 
@@ -58,17 +55,17 @@ class _WithoutShift:
         """
         ratios, errors = [], []
 
-        def restore(start: int, history: Floats) -> None:
-            true = self._window(start)
+        def restore(rows: slice, history: Floats) -> None:
+            true = self._velocities[rows].ravel()
             ratios.append(true @ history[:, 0] / (true @ true))
             errors.append(np.linalg.norm(history[:, 0] - true) / np.linalg.norm(true))
             history[:, 0] = true
 
-        self._monodromy(self._window(0)[:, None], restore)
+        self._monodromy(self._velocities[: self._monodromy.memory].reshape(-1, 1), restore)
         return float(np.prod(ratios)), float(np.sum(errors))
 
-    def _remove(self, start: int, history: Floats) -> None:
-        true = self._window(start)
+    def _remove(self, rows: slice, history: Floats) -> None:
+        true = self._velocities[rows].ravel()
         history -= np.outer(true, true @ history / (true @ true))
 
     def __call__(self, vectors: Floats) -> Floats:

@@ -36,6 +36,7 @@ class Problem:
     reference: Profile
     sizes: Floats
     tolerance: float
+    reuse_distance: float = _REUSE_DISTANCE
     _latest: list[Any] = field(default_factory=list, init=False)
 
     @cached_property
@@ -124,7 +125,7 @@ class Problem:
         residuals = ((changes - profile.span * steps * rates.values) / self.sizes[:, None]).ravel()
         residuals += sources @ point[self.sources]
         # Newton's last steps are too short to need the factorisation done again.
-        near = _REUSE_DISTANCE * min(
+        near = self.reuse_distance * min(
             0.2, float(np.linalg.norm(self.scaled(profile.coefficients - profile.average)))
         )
         if not (self._latest and np.linalg.norm(point - self._latest[0]) < near):

@@ -14,6 +14,8 @@ from continuation.patterns.spectrum import Spectrum
 
 _ROOT_STEPS = 30
 
+NOT_LOCATED = "the count of unstable eigenvalues changes, but no crossing could be located"
+
 
 class Sample:
     """A solution with its spectrum, which is computed when first needed."""
@@ -57,6 +59,8 @@ class Segment:
 
     first: Sample
     last: Sample
+    doubts: set[str] = field(default_factory=set)
+    _regular: dict[float, Solution] = field(default_factory=dict)
     _samples: dict[float, Sample] = field(default_factory=dict)
 
     @cached_property
@@ -71,18 +75,28 @@ class Segment:
         if fraction in (0, 1):
             return self.last if fraction else self.first
         if fraction not in self._samples:
-            start, end, problem = self._start, self.last.solution, self._start.problem
-            cubic = Cubics.through(
-                start.point[None], end.point[None], start.tangent[None], end.tangent[None], np.ones(1)
-            )
-            guesses, velocities = cubic.at(np.array([fraction]))
-            guess = Solution(problem, guesses[0], velocities[0] / np.linalg.norm(velocities))
-            found = problem.solve(guess.point, guess.tangent)
-            # Where two branches cross, Newton's method may fail or find the other one.
-            if found is None or found.tangent @ guess.tangent < 0.9:
-                found = guess
-            self._samples[fraction] = Sample(found)
+            self._samples[fraction] = Sample(self._solved(fraction))
         return self._samples[fraction]
+
+    def _solved(self, fraction: float) -> Solution:
+        """From a cubic through the nearest regular solutions, which alone serves at a branch point itself."""
+        known = {0.0: self._start, 1.0: self.last.solution} | self._regular
+        low, high = max(one for one in known if one < fraction), min(one for one in known if one > fraction)
+        start, end = known[low], known[high]
+        cubic = Cubics.through(
+            start.point[None], end.point[None], start.tangent[None], end.tangent[None], np.ones(1)
+        )
+        guesses, velocities = cubic.at(np.array([(fraction - low) / (high - low)]))
+        # Over a very short piece the chord is mostly the solutions' error, so the ends give the direction.
+        direction = velocities[0] if high - low > 1e-3 else start.tangent + end.tangent
+        guess = Solution(end.problem, guesses[0], direction / np.linalg.norm(direction))
+        # Close to a singular point even a slightly old Jacobian is far off.
+        end.problem.release()
+        found = replace(end.problem, reuse_distance=0).solve(guess.point, guess.tangent)
+        if found is None or found.tangent @ guess.tangent < 0.99:
+            return guess
+        self._regular[fraction] = replace(found, problem=end.problem)
+        return self._regular[fraction]
 
     def zero(self, test: Callable[[Sample], float], accuracy: float) -> float:
         """Where `test`, which changes sign, falls to `accuracy` of its size at the ends (Anderson-Bjorck)."""
@@ -158,6 +172,9 @@ class Segment:
             if abs(growth(self.first) - growth(self.last)) < 10 * max(part.noise for part in ends):
                 break
             fraction = self.zero(growth, self._tolerance / 10 / min(self.length, 1))
+            if abs(growth(self.at(fraction))) > 0.05 * abs(growth(self.first) - growth(self.last)):
+                self.doubts.add(NOT_LOCATED)
+                break
             found.append(self._classified(fraction, number, index))
             index += len(found[-1].critical)
         steady = [event for event in found if event.kind == "branch-point"]

@@ -137,6 +137,8 @@ class Tracer:
         if junction is not None:
             self._end_at(segment, junction)
         events = segment.events()
+        for doubt in segment.doubts:
+            self.doubts.setdefault(doubt, []).extend([len(self.patterns) - 1, len(self.patterns)])
         for before, event in zip([None, *events], events, strict=False):
             if before is not None and event.fraction - before.fraction > 1e-6:
                 self._add(self._described(segment.at((before.fraction + event.fraction) / 2)))

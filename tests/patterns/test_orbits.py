@@ -158,6 +158,38 @@ def test_the_lorenz_orbit_ends_at_its_homoclinic_point(born):
     assert all(orbit.unstable_count == 1 for orbit in branch.patterns)
 
 
+def test_multipliers_grow_steadily_toward_a_heteroclinic_cycle_with_delays(born):
+    # The mesh is very uneven here, and the velocity is itself amplified past each saddle.
+    equations = {
+        "a": "-a/2 - tanh(a(t - 1.5)) + tanh(b(t - 0.2))",
+        "b": "-b/2 - tanh(b(t - 1.5)) + k*tanh(a(t - 0.2))",
+    }
+    branch = born(Model(equations, {"k": 0.3}, equilibrium={"a": 0, "b": 0}), "k", 0.3, 3, max_points=45)
+    (fold,) = branch.events
+    beyond = [orbit.growth_rate * orbit.period for orbit in branch.patterns[fold.index :]]
+    assert fold.kind == "fold"
+    assert beyond[-1] > np.log(1e3)
+    assert (np.diff(beyond) > 0).all()
+
+
+def test_a_loop_of_orbits_closes(circles):
+    # Besides z = 0 there is a circle of radius 0.2 in (p, z), which crosses it twice.
+    branch = circles("p - s", more={"z": "z*(0.04 - (s - 0.5)**2 - (z - 0.1)**2)"}, within=(-0.1, 0.4))
+    loop = follow_pattern(branch.events[0], within=(0, 1), max_step=0.3)
+    assert (loop.stop, loop.complete) == ("closed", True)
+    assert [event.value for event in loop.events if event.kind == "fold"] in (
+        pytest.approx([0.3, 0.7]),
+        pytest.approx([0.7, 0.3]),
+    )
+    assert sorted(orbit.maximum["z"] for orbit in loop.at(0.5)) == pytest.approx([-0.1, 0.3])
+
+
+def test_a_linear_equation_has_orbits_of_any_size_and_none_is_stable(born):
+    branch = born(Model({"x": "-p*x(t - 1)"}, {"p": 1}, equilibrium={"x": 0}), "p", 1, 2, max_step=5)
+    assert (branch.stop, branch.events, branch.stable_intervals) == ("unbounded-amplitude", (), ())
+    assert branch.values == pytest.approx(np.pi / 2, rel=1e-8)
+
+
 def test_a_density_near_zero_keeps_its_relative_accuracy(born):
     (plain,), (logarithm,) = (
         born(Model({"u": text}, {"a": 1}, equilibrium={"u": guess}), "a", 1, 3.4, tolerance=1e-6).at(3.4)
