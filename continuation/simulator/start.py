@@ -24,7 +24,7 @@ _PAST_SAMPLES = 17
 
 
 def _compile_laws(system: System) -> Kernel:
-    return Kernel(system.parameters, [weight for law in system.laws for weight in law.weights])
+    return Kernel(system.constants, [weight for law in system.laws for weight in law.weights])
 
 
 class Start:
@@ -122,8 +122,8 @@ class Start:
         system = self.model.system
         if system.laws:
             # Noise must not change a conserved total.
-            parameters = np.array([list(self.model.parameters.values())])
-            weights = system.derived(_compile_laws)(parameters).reshape(-1, system.size) * self.typical
+            constants = np.array([[*self.model.parameters.values(), *np.zeros(system.size)]])
+            weights = system.derived(_compile_laws)(constants).reshape(-1, system.size) * self.typical
             flat[:, 0] -= self.typical * (np.linalg.pinv(weights) @ weights @ (flat[:, 0] / self.typical))
         self._noise, self._projected = noise, None
 

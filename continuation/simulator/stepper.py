@@ -25,7 +25,9 @@ _LULL = 100.0
 # The error that round-off leaves, against a variable's typical size.
 NEGLIGIBLE = 1e-13
 # What a new preconditioner costs, in iterations.
-_PRICES = {ByModes: 6, ByDifferences: 10}
+_PRICES = {ByModes: 6, ByDifferences: 15}
+# The change in the length of the step that each kind outlasts.
+_SLACK = {ByModes: 0.1, ByDifferences: 0.3}
 _MANY_ITERATIONS = 12
 
 
@@ -177,7 +179,8 @@ class Stepper:
         guess = self._predict(length)
         first = residual(guess)
         try:
-            if self._preconditioner is None or not 0.9 < length / self._prepared_length < 1.1:
+            slack = _SLACK[type(self._preconditioner)] if self._preconditioner else 0
+            if self._preconditioner is None or abs(length / self._prepared_length - 1) > slack:
                 self._preconditioner = self._prepare(length, reaches)
             precondition = self._preconditioner
             correction = precondition(first)
