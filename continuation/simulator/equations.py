@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import symengine
@@ -56,6 +57,7 @@ class _Compiled:
             symengine.diff([*parts, *system.rates][row], fields[column]) for row, column in self.slope_places
         ]
         self.slopes = Kernel(inputs, [*parts, *slopes])
+        self.inputs, self.expressions = inputs, [*parts, *system.rates]
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,16 @@ class Linearised:
     slopes: list[dict[int, Floats]]
 
 
+def _compile_denominators(system: System) -> Kernel:
+    compiled = system.derived(_Compiled)
+    powers = {
+        power for each in compiled.expressions for power in (symengine.Integer(0) + each).atoms(symengine.Pow)
+    }
+    return Kernel(
+        compiled.inputs, [base for base, order in (each.args for each in powers) if order.is_negative]
+    )
+
+
 def _symbols(expression: object) -> set[object]:
     return set(getattr(expression, "free_symbols", ()))
 
@@ -85,7 +97,7 @@ class Equations:
         self.variables = system.size
         self.lags = np.array([model.lags for model in models])
         self.stretch = np.array([model.lengths for model in models]) ** -2.0
-        self._compiled = system.derived(_Compiled)
+        self._system, self._compiled = system, system.derived(_Compiled)
         self._stretches = [column[:, None, None, None] for column in self.stretch.T]
         parameters = np.array([list(model.parameters.values()) for model in models], dtype=float)
         self._rows = np.zeros((len(models), times, grid.size, self._compiled.fields + parameters.shape[1]))
@@ -107,6 +119,11 @@ class Equations:
                 result = self.grid.flux(outputs[:, :, :count], outputs[:, :, count:], self._stretches)
             self._columns[:, :, level.columns] = result
         return self._compiled.rates(self._rows).swapaxes(-1, -2)
+
+    def has_pole(self) -> Any:
+        """By lane: whether a denominator changes sign across the fields of the last call of `rates`."""
+        denominators = self._system.derived(_compile_denominators)(self._rows[:, 0])
+        return ((denominators.min(axis=1) < 0) & (denominators.max(axis=1) > 0)).any(axis=1)
 
     def linearised(self) -> Linearised:
         """At the fields of the last call of `rates`."""

@@ -71,9 +71,9 @@ class Recording:
 
 
 def _intervals(grid: Grid) -> list[int]:
-    # Chebyshev points crowd at the ends, so it takes more even ones to show what they hold.
-    crowding = 2 if grid.boundary == "dirichlet" else 1
-    return [crowding * max(points, PICTURE_INTERVALS) for points in grid.shape]
+    # Twice the points make a curve look smooth, and show what Chebyshev points hold near the ends.
+    factor = 2 if len(grid.shape) == 1 or grid.boundary == "dirichlet" else 1
+    return [factor * max(points, PICTURE_INTERVALS) for points in grid.shape]
 
 
 def _output_size(grid: Grid) -> int:

@@ -87,6 +87,19 @@ class Run:
         self._recording.begin(stepper.grid, stepper.values)
         self._steps = 0
         self._results: dict[int, Simulation] = {}
+        self._retire_poles()
+
+    def _retire_poles(self) -> None:
+        """A negative density often puts a pole in the rates, which the grid would chase to its limit.
+
+        Other starts are let be, since a denominator may also vanish harmlessly, as in sin(u)/u.
+        """
+        negative = [lane.start.is_negative for lane in self._lanes]
+        if any(negative):
+            message = "Stalled at t = 0: a denominator passes through zero where the start is negative."
+            poles = np.flatnonzero(self._stepper.equations.has_pole() & negative).tolist()
+            if poles:
+                self._retire(dict.fromkeys(poles, ("stalled", message)))
 
     def finish(self, progress: Callable[[float, float], object] | None) -> list[Simulation]:
         until = self._settings.until

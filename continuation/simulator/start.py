@@ -42,6 +42,7 @@ class Start:
         # A start is cut from its series on this grid: sampling it on a coarse one would alias its detail.
         self._fine = Grid(boundary, (most_points(boundary, directions) * 4 // 3,) * directions)
         self._noise: Floats | None = None
+        self.is_negative = False
         self._projected: tuple[Grid, Floats, Floats] | None = None
         try:
             self._equilibrium: Floats | None = model.state
@@ -138,7 +139,7 @@ class Start:
         return noise.reshape(len(noise), -1)
 
     def doubts(self, grid: Grid) -> list[str]:
-        """Warnings about the start."""
+        """Warnings about the start. It also sets `is_negative`."""
         names, found = self.model.variables, []
         fine = self._sample(self._fine, 0.0)
         sizes = np.maximum(np.abs(fine).max(axis=1), 1e-6 * self.typical)
@@ -160,6 +161,7 @@ class Start:
         for index in np.flatnonzero(
             (self._equilibrium > 1e-9 * self.typical) & (lows.min(axis=0) < -1e-12 * sizes)
         ):
+            self.is_negative = True
             moment = lows[:, index].argmin()
             found.append(
                 f"At t = {times[moment]:.6g} {names[index]} is negative, down to {lows[moment, index]:.3g}, "

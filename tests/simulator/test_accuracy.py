@@ -36,7 +36,7 @@ def steady_error(domain, shapes, exact, points):
     """The error of the state that nonlinear diffusion settles to, when it is forced to be `exact`."""
     rate = f"div((1 + u^2)*grad(u)) - ({flux(1 + exact**2, exact)}) + 5*({exact} - u)"
     model = Model(
-        {"u": rate} | {name: "0" for name in shapes},
+        {"u": rate} | dict.fromkeys(shapes, "0"),
         {},
         domain=domain,
         equilibrium={"u": 1} | dict.fromkeys(shapes, 0),

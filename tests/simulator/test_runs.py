@@ -226,7 +226,7 @@ def test_bad_arguments_are_named(arguments, words):
 
 
 def test_a_start_at_which_the_equations_are_undefined_is_refused():
-    with pytest.raises(InputError, match="no finite value at the start.*u is negative"):
+    with pytest.raises(InputError, match=r"no finite value at the start.*u is negative"):
         simulate(Model({"u": "1 - sqrt(u)"}, {}), 1, {"u": -1})
 
 
