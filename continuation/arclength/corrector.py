@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from continuation.arclength.compiled import COMPILED_UP_TO, compiled_step
 from continuation.arclength.equations import Equations, Flags, Floats, Ints
 
 TOLERANCE = 1e-10
@@ -24,11 +25,12 @@ class Correction:
 
 
 def lengths(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+    return np.sqrt(dots(vectors, vectors))
 
 
 def dots(first: Floats, second: Floats) -> Floats:
-    return np.einsum("...i,...i->...", first, second)
+    # Each is the quicker by a factor of two or three: vecdot to start, einsum for each short row.
+    return np.vecdot(first, second) if first.size < 400 else np.einsum("...i,...i->...", first, second)
 
 
 def solve(matrices: Any, right: Any) -> Any:
@@ -52,19 +54,31 @@ def equilibrated(residuals: Floats, jacobians: Floats, scales: Floats) -> tuple[
     return residuals / sizes, scaled
 
 
-def _bordered_step(residuals: Floats, jacobians: Any, normals: Floats, scales: Floats) -> tuple[Floats, Any]:
-    """Scaled Newton update (column 0) and tangent (column 1), and what gives the orientation."""
+def _newton_step(
+    points: Floats, residuals: Floats, jacobians: Any, normals: Floats, scales: Floats, oriented: bool
+) -> Floats:
+    """Rows of [new point, unit tangent, size of the update, a number with the bordered determinant's sign]."""
     count, size = normals.shape
-    right = np.zeros((count, size, 2))
+    dense = isinstance(jacobians, np.ndarray)
+    if dense and size <= COMPILED_UP_TO:
+        inputs = [points, residuals, jacobians.reshape(count, -1), normals, scales]
+        return compiled_step(size)(np.concatenate(inputs, axis=1))
+    right, signs = np.zeros((count, size, 2)), None
     right[:, -1, 1] = 1
-    if not isinstance(jacobians, np.ndarray):
+    if dense:
+        matrices = np.empty((count, size, size))
+        right[:, :-1, 0], matrices[:, :-1] = equilibrated(residuals, jacobians, scales)
+        matrices[:, -1] = normals
+        solution, signs = solve(matrices, right), np.linalg.slogdet(matrices)[0] if oriented else None
+    else:
         right[:, :-1, 0] = residuals
         solution, signs = jacobians.solve_bordered(normals / scales, right)
-        return solution / scales[:, :, None], np.zeros(count) if signs is None else signs
-    matrices = np.empty((count, size, size))
-    right[:, :-1, 0], matrices[:, :-1] = equilibrated(residuals, jacobians, scales)
-    matrices[:, -1] = normals
-    return solve(matrices, right), matrices
+        solution = solution / scales[:, :, None]
+    updates, tangents = solution[:, :, 0], solution[:, :, 1]
+    tangents = tangents * scales / lengths(tangents)[:, None]
+    return np.column_stack(
+        [points - updates * scales, tangents, lengths(updates), np.zeros(count) if signs is None else signs]
+    )
 
 
 @np.errstate(all="ignore")
@@ -79,52 +93,47 @@ def correct(
     oriented: bool = False,
 ) -> Correction:
     """Move each guess onto its curve within the hyperplane normal to `normals` (in scaled unknowns)."""
-    count = len(guesses)
-    result = Correction(
-        guesses.copy(),
-        np.full(guesses.shape, np.nan),
-        np.zeros(count, bool),
-        np.zeros(count),
-        np.zeros(count),
-    )
-    active, points, previous = np.arange(count), guesses, np.zeros(count)
+    count, width = guesses.shape
+    outcome, converged, contraction = np.zeros((count, 2 * width + 2)), np.zeros(count, bool), np.zeros(count)
+    active: Any = slice(None)
+    points, previous = guesses, contraction
     for iteration in range(iterations if count else 0):
-        solution, signs = _bordered_step(*equations(points, lanes), normals, scales)
-        points = points - solution[:, :, 0] * scales
-        size = lengths(solution[:, :, 0])
+        outcome[active] = step = _newton_step(points, *equations(points, lanes), normals, scales, oriented)
+        points, size = step[:, :width], step[:, -2]
         if iteration == 0:
             # The tangent is taken before the update, and near a branch point it magnifies what is left.
-            converged, failed = size <= 1e-4 * tolerance, ~np.isfinite(size)
+            contracting, arrived = size < np.inf, size <= 1e-4 * tolerance
         else:
             rate = size / previous
-            failed = ~(rate < 0.7)
-            converged = size * np.where(failed, 1 / _STAGNATION_FACTOR, rate) <= tolerance
+            contracting = rate < 0.7
+            arrived = size * np.where(contracting, rate, 1 / _STAGNATION_FACTOR) <= tolerance
             if iteration == 1:
-                result.contraction[active] = np.where(converged, 0, rate)
-        previous = size
-        finished = converged | failed
-        if not finished.any():
-            continue
-        if converged.any():
-            done, tangents = active[converged], solution[converged, :, 1]
-            result.points[done] = points[converged]
-            result.tangents[done] = tangents * scales[converged] / lengths(tangents)[:, None]
-            result.converged[done] = True
-            if oriented:
-                signs = signs[converged]
-                result.orientation[done] = np.linalg.slogdet(signs)[0] if signs.ndim == 3 else signs
-        if finished.all():
+                contraction[active] = np.where(arrived, 0, rate)
+        converged[active], previous = arrived, size
+        going = (contracting > arrived).nonzero()[0]
+        if not len(going):
             break
-        going = ~finished
-        active, points, previous = active[going], points[going], previous[going]
-        normals, scales, lanes = normals[going], scales[going], lanes[going]
-    return result
+        if len(going) < len(points):
+            active = going if isinstance(active, slice) else active[going]
+            points, previous, normals, scales, lanes = (
+                points[going],
+                size[going],
+                normals[going],
+                scales[going],
+                lanes[going],
+            )
+    if np.count_nonzero(converged) < count:
+        outcome[~converged, :width], outcome[~converged, width:] = guesses[~converged], np.nan
+    return Correction(
+        outcome[:, :width], outcome[:, width:-2], converged, contraction, np.sign(outcome[:, -1])
+    )
 
 
 @np.errstate(all="ignore")
-def null_directions(equations: Equations, points: Floats, scales: Floats, lanes: Ints) -> Floats:
-    """A scaled unit tangent at each point, of either sign. Needs dense Jacobians."""
-    _, jacobians = equilibrated(*equations(points, lanes), scales)
-    directions = np.linalg.svd(np.nan_to_num(jacobians, posinf=0, neginf=0))[2][:, -1]
-    leading = np.take_along_axis(directions, np.abs(directions).argmax(axis=1)[:, None], axis=1)
-    return directions * np.sign(leading)
+def null_directions(residuals: Floats, jacobians: Floats, scales: Floats) -> Floats:
+    """A scaled unit tangent at each point, with its largest component positive."""
+    jacobians = equilibrated(residuals, jacobians, scales)[1]
+    directions = np.linalg.svd(np.where(np.isfinite(jacobians), jacobians, 0))[2][:, -1]
+    return directions * np.sign(
+        directions[np.arange(len(directions)), np.abs(directions).argmax(axis=1), None]
+    )

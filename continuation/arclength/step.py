@@ -1,6 +1,6 @@
 """One predictor-corrector step of every running lane."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -58,8 +58,12 @@ class Front:
     lower: Floats
     upper: Floats
 
+    def clipped(self, points: Floats) -> Floats:
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
     def only(self, rows: Flags) -> "Front":
-        return Front(*(getattr(self, column.name)[rows] for column in fields(self)))
+        indices = rows.nonzero()[0]
+        return Front(*[column[indices] for column in vars(self).values()])
 
 
 @dataclass
@@ -70,98 +74,91 @@ class Step:
     accepted: Flags
     landed: Flags
     flipped: Flags
+    chords: Floats
     taken: Floats
     next_steps: Floats
 
 
-def _cut_at_bounds(front: Front, ends: Floats, scales: Floats) -> tuple[Flags, Floats, Floats]:
-    """Which chords leave the box; where they do; and the normal of the side that they leave by."""
-    slack = SLACK * scales
-    outside = (ends < front.lower - slack) | (ends > front.upper + slack)
-    leaves = outside.any(axis=1)
-    if not leaves.any():
-        return leaves, ends, ends
+def _cut_at_bounds(front: Front, ends: Floats, slack: Floats) -> tuple[Flags, Floats, Floats] | None:
+    """Which chords leave the box, if any; where they do; and the normal of the side that they leave by."""
+    inside = front.clipped(ends)
+    outside = np.abs(inside - ends) > slack
+    if not np.count_nonzero(outside):
+        return None
     chords = ends - front.points
-    fractions = np.where(outside, (np.clip(ends, front.lower, front.upper) - front.points) / chords, 1)
-    side = np.arange(ends.shape[1]) == fractions.argmin(axis=1)[:, None]
-    cuts = front.points + np.maximum(fractions.min(axis=1), 0)[:, None] * chords
-    cuts = np.where(side & outside, np.clip(ends, front.lower, front.upper), cuts)
-    return leaves, cuts, side * np.sign(chords)
+    fractions = np.where(outside, (inside - front.points) / chords, 1)
+    side = (np.arange(ends.shape[1]) == fractions.argmin(axis=1)[:, None]) & outside
+    shortened = front.points + np.maximum(fractions.min(axis=1, keepdims=True), 0) * chords
+    return side.any(axis=1), np.where(side, inside, shortened), np.copysign(side, chords)
 
 
-def _grazes(front: Front, found: Correction, taken: Floats, scales: Floats) -> Flags:
+def _grazes(front: Front, found: Correction, taken: Floats, slack: Floats) -> Flags:
     """Whether the curve left the box and came back within the step."""
     turning = front.tangents * found.tangents < 0
-    if not turning.any():
-        return np.zeros(len(taken), bool)
+    if not np.count_nonzero(turning):
+        return np.False_
     # A parabola's rise is taken/2 times this; the extra tenth covers the curve's departure from one.
     extreme = front.points + 0.55 * taken[:, None] * front.tangents**2 / (front.tangents - found.tangents)
-    slack = 10 * SLACK * scales
-    return (turning & ((extreme < front.lower - slack) | (extreme > front.upper + slack))).any(axis=1)
+    return (turning & (np.abs(front.clipped(extreme) - extreme) > 10 * slack)).any(axis=1)
+
+
+def _corrected(
+    equations: Equations, front: Front, scales: Floats, tolerance: float
+) -> tuple[Correction, Floats, Flags]:
+    """Predict and correct, landing on a bound if one is met. Also the drift from the prediction, and who landed."""
+    steps, slack = front.steps[:, None], SLACK * scales
+    guesses = front.points + steps * (front.tangents + 0.5 * steps * front.curvatures)
+    normals, landed = front.tangents / scales, np.zeros(len(steps), bool)
+    if cut := _cut_at_bounds(front, guesses, slack):
+        landed, guesses, sides = cut
+        normals = np.where(landed[:, None], sides, normals)
+    found = correct(equations, guesses, normals, scales, front.lanes, tolerance, oriented=True)
+    drift = lengths((found.points - guesses) / scales)
+    if cut := _cut_at_bounds(front, found.points, slack):
+        overshot, cuts, sides = cut
+        again = correct(
+            equations, cuts[overshot], sides[overshot], scales[overshot], front.lanes[overshot], tolerance
+        )
+        found.points[overshot], found.tangents[overshot] = again.points, again.tangents
+        found.converged[overshot] &= again.converged
+        found.converged &= (np.abs(front.clipped(found.points) - found.points) <= slack).all(axis=1)
+        landed = landed | overshot
+    return found, drift, landed
 
 
 def attempt(equations: Equations, front: Front, scales: Floats, settings: Settings) -> Step:
-    steps = front.steps[:, None]
-    directions = front.tangents / scales
-    guesses = front.points + steps * (front.tangents + 0.5 * steps * front.curvatures)
-    normals = directions
-    landed, cuts, sides = _cut_at_bounds(front, guesses, scales)
-    if landed.any():
-        guesses, normals = cuts, np.where(landed[:, None], sides, directions)
-    found = correct(equations, guesses, normals, scales, front.lanes, settings.tolerance, oriented=True)
-
-    drift = lengths((found.points - guesses) / scales)
-    overshot, cuts, sides = _cut_at_bounds(front, found.points, scales)
-    overshot &= found.converged
-    if overshot.any():
-        again = correct(
-            equations,
-            cuts[overshot],
-            sides[overshot],
-            scales[overshot],
-            front.lanes[overshot],
-            settings.tolerance,
-        )
-        slack = SLACK * scales[overshot]
-        inside = (again.points >= front.lower[overshot] - slack) & (
-            again.points <= front.upper[overshot] + slack
-        )
-        found.points[overshot], found.tangents[overshot] = again.points, again.tangents
-        found.converged[overshot] = again.converged & inside.all(axis=1)
-        landed = landed | overshot
-
-    chords = (found.points - front.points) / scales
-    taken = lengths(chords)
-    turn = lengths(found.tangents / scales - directions)
+    found, drift, landed = _corrected(equations, front, scales, settings.tolerance)
+    before, after, chords = (
+        front.tangents / scales,
+        found.tangents / scales,
+        (found.points - front.points) / scales,
+    )
+    taken, turn = lengths(chords), lengths(after - before) / settings.max_turn
     # Over a smooth step the chord bisects the two tangents; over a jump or a hidden wiggle it does not.
-    skew = lengths(chords - 0.5 * taken[:, None] * (directions + found.tangents / scales))
+    skew = lengths(chords - 0.5 * taken[:, None] * (before + after))
     noise = 1e3 * settings.tolerance
     flipped = found.orientation * front.orientation < 0
     accepted = (
         found.converged
-        & (turn <= settings.max_turn)
-        & (found.contraction <= _WORST_CONTRACTION)
+        & (np.maximum(turn, found.contraction / _WORST_CONTRACTION) <= 1)
         & (drift <= 0.5 * settings.max_turn * front.steps + noise)
         & (skew <= 0.1 * settings.max_turn * taken + noise)
-        & ~(flipped & (taken > settings.crossing_step))
-        & ~_grazes(front, found, taken, scales)
+        & ~(flipped & (taken > settings.crossing_step) | _grazes(front, found, taken, SLACK * scales))
     )
-    growth = np.minimum(0.6 * settings.max_turn / turn, np.cbrt(_AIMED_CONTRACTION / found.contraction))
-    next_steps = np.where(
-        accepted,
-        np.minimum(front.steps * np.clip(growth, 0.5, 2.5), settings.max_step),
-        np.where(found.converged, 0.45, 0.3) * np.where(landed, np.fmin(front.steps, 2 * taken), front.steps),
-    )
-    return Step(found, accepted, landed & accepted, flipped & accepted, taken, next_steps)
+    growth = np.minimum(0.6 / turn, np.cbrt(_AIMED_CONTRACTION / found.contraction))
+    next_steps = np.minimum(front.steps * np.minimum(np.maximum(growth, 0.5), 2.5), settings.max_step)
+    if np.count_nonzero(accepted) < len(accepted):
+        tried = np.where(landed, np.fmin(front.steps, 2 * taken), front.steps)
+        next_steps = np.where(accepted, next_steps, np.where(found.converged, 0.45, 0.3) * tried)
+    return Step(found, accepted, landed & accepted, flipped & accepted, chords, taken, next_steps)
 
 
 def closes(equations: Equations, front: Front, step: Step, scales: Floats, settings: Settings) -> Flags:
     """Whether each accepted step passed through its lane's origin, and not merely close by it."""
-    chords = (step.found.points - front.points) / scales
-    offsets = (front.origins - front.points) / scales
+    chords, offsets = step.chords, (front.origins - front.points) / scales
     fractions = dots(offsets, chords) / step.taken**2
     near = step.accepted & (fractions > 1e-6) & (fractions <= 1 + 1e-6)
-    if not near.any():
+    if not np.count_nonzero(near):
         return near
     near &= lengths(offsets - fractions[:, None] * chords) <= 0.25 * settings.max_turn * step.taken
     if near.any():

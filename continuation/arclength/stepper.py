@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from continuation.arclength.corrector import correct, lengths, null_directions
 from continuation.arclength.curves import Curve, Stop
 from continuation.arclength.equations import Equations, Flags, Floats, Ints
-from continuation.arclength.step import SLACK, Front, Settings, attempt, closes
+from continuation.arclength.step import SLACK, Front, Settings, Step, attempt, closes
 from continuation.errors import InputError
 
 Halt = Callable[[Floats, Floats, Ints], Flags]
 
-_RUNAWAY = 1e20
+_RUNAWAY = 1e30
 _DEFAULTS = Settings()
 
 
@@ -21,14 +21,17 @@ class _Record:
     """Accepted points in the order found, and why each directed lane stopped."""
 
     def __init__(self, count: int) -> None:
-        self._rows: list[tuple[Ints, Floats, Floats, Floats, Flags]] = []
+        self._rows: list[tuple[np.ndarray, ...]] = []
         self.stops = np.array([Stop.STEP_LIMIT] * count, dtype=object)
 
-    def add(self, numbers: Ints, points: Floats, tangents: Floats, scales: Floats, flipped: Flags) -> None:
-        self._rows.append((numbers, points, tangents, scales, flipped))
+    def add(
+        self, kept: Flags, numbers: Ints, points: Floats, tangents: Floats, scales: Floats, flipped: Flags
+    ) -> None:
+        self._rows.append((kept, numbers, points, tangents, scales, flipped))
 
     def curves(self, count: int) -> list[Curve]:
-        numbers, points, tangents, scales, flipped = map(np.concatenate, zip(*self._rows, strict=True))
+        kept, *columns = map(np.concatenate, zip(*self._rows, strict=True))
+        numbers, points, tangents, scales, flipped = (column[kept] for column in columns)
         order = np.argsort(numbers, kind="stable")
         limits = np.searchsorted(numbers[order], np.arange(len(self.stops) + 1))
         tangents[numbers >= count] *= -1
@@ -57,13 +60,14 @@ def _rows(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Floats:
         ) from None
 
 
-def _check_shapes(equations: Equations, starts: Floats) -> None:
-    shape, wanted = np.shape(equations(starts[:1], np.zeros(1, np.intp))[0]), (1, starts.shape[1] - 1)
-    if shape != wanted:
+def _first_normals(equations: Equations, starts: Floats, scales: Floats) -> Floats:
+    residuals, jacobians = equations(starts, np.arange(len(starts)))
+    if np.shape(residuals) != (len(starts), starts.shape[1] - 1):
         raise InputError(
-            f"The equations gave residuals of shape {shape} for one point, not {wanted}. "
+            f"The equations gave residuals of shape {np.shape(residuals)} for points of shape {starts.shape}. "
             "A curve needs one equation fewer than it has unknowns."
         )
+    return null_directions(residuals, jacobians, scales)
 
 
 @np.errstate(all="ignore")
@@ -122,8 +126,7 @@ def follow(
 
     scales = np.maximum(floors, growing * np.abs(starts))
     if direction is None:
-        _check_shapes(equations, starts)
-        normals = null_directions(equations, starts, scales, lanes)
+        normals = _first_normals(equations, starts, scales)
     else:
         normals = _rows("direction", direction, shape) / scales
         normals /= lengths(normals)[:, None]
@@ -148,7 +151,14 @@ def follow(
         upper=upper[both],
     )
     record = _Record(len(both))
-    record.add(numbers, front.points, front.tangents, scales[both], np.zeros(len(both), bool))
+    record.add(
+        np.ones(len(both), bool),
+        numbers,
+        front.points,
+        front.tangents,
+        scales[both],
+        np.zeros(len(both), bool),
+    )
     record.stops[~usable[both]] = Stop.BAD_START
     _run(equations, front.only(usable[both]), growing, settings, halt, record)
     return record.curves(count)
@@ -170,46 +180,52 @@ def _run(
         step = attempt(equations, front, scales, settings)
         found, moved = step.found, step.accepted & (step.taken > SLACK)
         closed = closes(equations, front, step, scales, settings)
-        points = np.where(closed[:, None], front.origins, np.clip(found.points, front.lower, front.upper))
-        if closed.any():
+        points = front.clipped(found.points)
+        if np.count_nonzero(closed):
+            points[closed], normals = front.origins[closed], (found.tangents / scales)[closed]
             found.tangents[closed] = correct(
-                equations,
-                points[closed],
-                (found.tangents / scales)[closed],
-                scales[closed],
-                front.lanes[closed],
+                equations, points[closed], normals, scales[closed], front.lanes[closed]
             ).tangents
-        record.add(
-            front.numbers[moved], points[moved], found.tangents[moved], scales[moved], step.flipped[moved]
-        )
-
-        rows = moved[:, None]
-        front.curvatures = np.where(
-            rows, (found.tangents - front.tangents) / step.taken[:, None], front.curvatures
-        )
-        front.points = np.where(rows, points, front.points)
-        front.tangents = np.where(rows, found.tangents, front.tangents)
-        front.orientation = np.where(moved, found.orientation, front.orientation)
-        front.steps = step.next_steps
+        record.add(moved, front.numbers, points, found.tangents, scales, step.flipped)
+        _advance(front, step, points, moved)
 
         halted = np.zeros(len(moved), bool)
         if halt is not None and moved.any():
             halted[moved] = halt(front.points[moved], front.tangents[moved], front.lanes[moved])
         stalled = ~(front.steps >= settings.min_step)
-        unbounded = (scales > _RUNAWAY * np.maximum(front.floors, np.abs(front.origins))).any(axis=1)
+        unbounded = (scales > _RUNAWAY * front.floors).any(axis=1)
         stopped = stalled | unbounded | halted | step.landed | closed
-        if stopped.any():
-            gaps = np.minimum(front.points - front.lower, front.upper - front.points) / scales
-            # A curve tangent to a bound cannot be landed on it by fixing that unknown, and stalls against it.
-            at_edge = step.landed | (stalled & (gaps.min(axis=1) <= 10 * settings.min_step))
-            for reason, which in (
-                (Stop.STALLED, stalled),
-                (Stop.UNBOUNDED, unbounded),
-                (Stop.HALTED, halted),
-                (Stop.EDGE, at_edge),
-                (Stop.CLOSED, closed),
-            ):
-                record.stops[front.numbers[which]] = reason
-            if closed.any():
+        if np.count_nonzero(stopped):
+            for row in stopped.nonzero()[0].tolist():
+                # A curve tangent to a bound cannot be landed on it by fixing that unknown, and stalls against it.
+                at_edge = step.landed[row] or (
+                    stalled[row] and _gap(front, row, scales) <= 10 * settings.min_step
+                )
+                reasons = {
+                    Stop.CLOSED: closed[row],
+                    Stop.EDGE: at_edge,
+                    Stop.HALTED: halted[row],
+                    Stop.UNBOUNDED: unbounded[row],
+                }
+                record.stops[front.numbers[row]] = next(
+                    (stop for stop, holds in reasons.items() if holds), Stop.STALLED
+                )
+            if np.count_nonzero(closed):
                 stopped |= np.isin(front.lanes, front.lanes[closed])
             front = front.only(~stopped)
+
+
+def _gap(front: Front, row: int, scales: Floats) -> float:
+    point = front.points[row]
+    return float((np.minimum(point - front.lower[row], front.upper[row] - point) / scales[row]).min())
+
+
+def _advance(front: Front, step: Step, points: Floats, moved: Flags) -> None:
+    found, rows = step.found, moved[:, None]
+    front.curvatures = np.where(
+        rows, (found.tangents - front.tangents) / step.taken[:, None], front.curvatures
+    )
+    front.points = np.where(rows, points, front.points)
+    front.tangents = np.where(rows, found.tangents, front.tangents)
+    front.orientation = np.where(moved, found.orientation, front.orientation)
+    front.steps = step.next_steps

@@ -19,6 +19,7 @@ from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical
 from continuation.model.kernel import Floats
 
+_BESIDE_UNRESOLVED = 1e-3
 _SPLIT_AT = np.array([0.26, 0.51, 0.77])
 
 
@@ -55,10 +56,17 @@ class Probes:
             [np.column_stack([grid[:-1].ravel(), grid[1:].ravel()]) for grid in (nodes, nodes.T)]
         )
         self.links = links[self.known[links].all(axis=1)]
+        if self._unresolved is not None:
+            # Curves crowd against an unresolved part, in the gap that it leaves to the nearest nodes.
+            lines = shapely.multilinestrings(shapely.linestrings(surface.places[links]))
+            border = shapely.get_coordinates(
+                lines.intersection(self._unresolved.buffer(_BESIDE_UNRESOLVED).boundary)
+            )
+            self.add_linked(border, discovery)
 
-    def add_linked(self, places: Floats) -> Ints:
+    def add_linked(self, places: Floats, discovery: Discovery | None = None) -> Ints:
         """New probes, each linked to the nearest known node of the grid."""
-        added = self._add(places, *self._surface.over(places), None)
+        added = self._add(places, *self._surface.over(places), discovery)
         nodes = np.flatnonzero(self.known[: len(self._surface.places)])
         for part in batches(len(places) if len(nodes) else 0, 2 * len(self._surface.places)):
             nearest = nodes[lengths(places[part, None] - self.places[nodes]).argmin(axis=1)]

@@ -9,24 +9,28 @@ import shapely
 
 from continuation.arclength.corrector import lengths
 from continuation.arclength.equations import Flags, Ints
+from continuation.diagram.layout import Layout
 from continuation.diagram.results import Arc
+from continuation.linear.survey import survey
 from continuation.model.kernel import Floats
 
 # Tangent curves are drawn as one over a stretch about the square root of the resolution long.
 _LONGEST_HORN = 2e-3
+# Over that stretch the second root is still this close to the axis, in typical rates.
+_ON_THE_AXIS = 1e-3
 
 
-def boundary_sides(places: Floats, segments: Ints, stable: np.ndarray, junctions: list[Ints]) -> Ints:
+def boundary_sides(layout: Layout, places: Floats, stable: np.ndarray, junctions: list[Ints]) -> Ints:
     """By the sample that starts each segment: +1 if only its right is stable, -1 if only its left, else 0.
 
     `stable` holds the stable regions' polygons, and `junctions` each point's samples.
     """
-    boundary = np.zeros(len(places), np.intp)
+    boundary, segments = np.zeros(len(places), np.intp), layout.drawn.first
     boundary[segments] = _stable_sides(places, segments, stable)
     # A segment between two samples that share a place goes with its neighbour.
     for still in segments[(places[segments] == places[segments + 1]).all(axis=1)]:
         boundary[still] = boundary[still - 1] or boundary[still + 1]
-    boundary = _without_repeats(boundary, places, np.concatenate([segments[:0], *junctions]))
+    boundary = _without_repeats(layout, boundary, places, np.concatenate([segments[:0], *junctions]))
     starts_segment = np.isin(np.arange(len(places)), segments)
     changes = np.flatnonzero(boundary != np.roll(boundary, 1))
     for samples in junctions:
@@ -69,16 +73,27 @@ def _stable_sides(places: Floats, segments: Ints, stable: np.ndarray) -> Ints:
     return right.astype(np.intp) - left
 
 
-def _without_repeats(boundary: Ints, places: Floats, nodes: Ints) -> Ints:
-    """Where curves run together, the boundary keeps the one that it has followed longest between points."""
-    starts_run = (boundary != np.roll(boundary, 1)) | np.isin(np.arange(len(boundary)), nodes)
+def _without_repeats(layout: Layout, boundary: Ints, places: Floats, nodes: Ints) -> Ints:
+    """Of curves that run together, keep that of the stable equilibrium, then the one followed longest."""
     rows = np.flatnonzero(boundary)
-    runs, spans = np.cumsum(starts_run)[rows], places[rows + 1] - places[rows]
-    rows = rows[np.argsort(-np.bincount(runs, lengths(spans)).round(9)[runs], kind="stable")]
     forward = boundary[rows] > 0
     oriented = np.hstack([places[rows + ~forward], places[rows + forward]])
+    _, kinds, sizes = np.unique(oriented, axis=0, return_inverse=True, return_counts=True)
+    kinds, critical = kinds.ravel(), layout.lanes.critical
+    if len(sizes) == len(rows):
+        return boundary
+    unstable, repeated = np.zeros(len(rows), bool), sizes[kinds] > 1
+    middles = layout.bundle.at(rows[repeated], np.full(repeated.sum(), 0.5)).points
+    unstable[repeated] = survey(critical.family.sites(middles), critical.modes, _ON_THE_AXIS).counts.any(
+        axis=1
+    )
+
+    starts_run = (boundary != np.roll(boundary, 1)) | np.isin(np.arange(len(boundary)), nodes)
+    runs = np.cumsum(starts_run)[rows]
+    followed = np.bincount(runs, lengths(places[rows + 1] - places[rows])).round(9)[runs]
+    order = np.lexsort((-followed, unstable))
     kept = np.zeros(len(boundary), bool)
-    kept[rows[np.unique(oriented, axis=0, return_index=True)[1]]] = True
+    kept[rows[order[np.unique(kinds[order], return_index=True)[1]]]] = True
     return boundary * kept
 
 

@@ -70,13 +70,22 @@ def including(bundle: Bundle, places: Places) -> Bundle:
 
 def _nearest_places(bundle: Bundle, segments: Ints, fractions: Floats, targets: Floats) -> Places:
     """Points of the curves nearest to `targets` in the plane, from a start close by."""
+    cubics = bundle.cubics(segments)
+
+    def onward(points: Floats, velocities: Floats) -> Floats:
+        return np.nan_to_num(
+            dots(targets - points[:, :2], velocities[:, :2]) / dots(velocities[:, :2], velocities[:, :2])
+        )
+
+    for _ in range(6):
+        fractions = np.clip(fractions + np.clip(onward(*cubics.at(fractions)), -0.3, 0.3), 0, 1)
     for attempt in range(3):
-        points, velocities = bundle.cubics(segments).at(fractions)
-        moves = dots(targets - points[:, :2], velocities[:, :2]) / dots(velocities[:, :2], velocities[:, :2])
-        fractions = np.clip(fractions + np.nan_to_num(moves), -0.5 * (attempt < 2), 1 + 0.5 * (attempt < 2))
-    found = bundle.at(segments, fractions)
-    flat = found.tangents[:, :2]
-    moves = np.clip(np.nan_to_num(dots(targets - found.points[:, :2], flat) / dots(flat, flat)), -1e-6, 1e-6)
+        found = bundle.at(segments, fractions)
+        moves = onward(found.points, found.tangents)
+        if attempt == 2 or not (np.abs(moves) > 1e-6).any():
+            break
+        fractions = np.clip(fractions + moves / bundle.chords(segments), 0, 1)
+    moves = np.clip(moves, -1e-6, 1e-6)
     return Places(segments, fractions, found.points + moves[:, None] * found.tangents, found.tangents)
 
 
@@ -254,7 +263,15 @@ def _distinct(bundle: Bundle, places: Places) -> Places:
     rows, keys = rows[order], keys[order]
     apart = np.diff(keys, axis=0, prepend=-1).any(axis=1)
     apart |= lengths(np.diff(points[rows, 0, :2], axis=0, prepend=np.inf)) > _SAME_CONTACT
-    chosen = np.minimum.reduceat(rows, np.flatnonzero(apart))
+    # A curve may pass one place twice, on two equilibria, so the rest of each point must agree as well.
+    summaries = np.arcsinh(points[rows] / bundle.scales.min(axis=0))[:, :, 2:] @ np.sqrt(
+        np.arange(2, points.shape[2])
+    )
+    summaries = (summaries * (1 + 0.7 * (lanes[rows] > lanes[rows, ::-1]))).sum(axis=1)
+    groups = np.cumsum(apart)
+    order = np.lexsort((summaries, groups))
+    apart |= np.diff(summaries[order], prepend=-np.inf) > 1e-3
+    chosen = np.minimum.reduceat(rows[order], np.flatnonzero(apart))
     return places[(2 * chosen[:, None] + [0, 1]).ravel()]
 
 

@@ -81,7 +81,7 @@ class Lanes:
     def __call__(self, points: Floats, lanes: Ints) -> tuple[Floats, Floats]:
         residuals, jacobians = self.critical.equations(points, self.roots[lanes])
         crossed = self.crossed[lanes]
-        if crossed.any():
+        if np.count_nonzero(crossed):
             family = self.critical.family
             rows = family.model.system.size + 1
             residuals[crossed, :rows], jacobians[crossed, :rows, : family.width] = branch_point_equations(

@@ -42,7 +42,7 @@ class _Builder:
             np.arange(len(self.junctions)), [len(each.marks) for each in self.junctions]
         )
         by_point = np.split(self.samples, np.flatnonzero(np.diff(self.sample_owners)) + 1)
-        self.boundary = boundary_sides(self.places, layout.drawn.first, stable, by_point)
+        self.boundary = boundary_sides(layout, self.places, stable, by_point)
         self.sides = np.zeros(len(self.places), np.intp)
         self.sides[layout.drawn.first] = layout.sides
         self.columns = self._columns(self.bundle.points, self.bundle.lanes)
@@ -73,6 +73,11 @@ class _Builder:
         ]
         nodes = self._point_nodes()
         spare: dict[tuple[float, ...], int] = defaultdict(count(len(self.junctions)).__next__)
+        # The first curve may pass to another equilibrium's curve at a point, and must stay a path there.
+        beside = _beside_boundary(self.boundary)
+        spare.update(
+            {tuple(self.places[sample].tolist()): node for sample, node in nodes.items() if beside[sample]}
+        )
         branches: list[Branch] = []
         arcs, chained = [], []
         cuts = np.union1d(np.array(list(nodes), np.intp), np.flatnonzero(np.diff(self.boundary)) + 1)

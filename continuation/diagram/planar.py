@@ -46,24 +46,25 @@ class Segments:
 
     first: Ints
     starts: Floats
+    ends: Floats
     chords: Floats
     bends: Floats
 
     @staticmethod
     def of(bundle: Bundle) -> "Segments":
         first, cubics = bundle.segments, bundle.cubics(bundle.segments)
-        starts = bundle.points[first, :2]
-        chords = bundle.points[first + 1, :2] - starts
-        ends = (cubics.second[:, :2], cubics.second[:, :2] + 3 * cubics.third[:, :2])
-        sideways = np.maximum(*(np.abs(cross(chords, end)) for end in ends)) / lengths(chords)
-        return Segments(first, starts, chords, np.nan_to_num(sideways) / 4)
+        starts, ends = bundle.points[first, :2], bundle.points[first + 1, :2]
+        chords = ends - starts
+        curvatures = (cubics.second[:, :2], cubics.second[:, :2] + 3 * cubics.third[:, :2])
+        sideways = np.maximum(*(np.abs(cross(chords, each)) for each in curvatures)) / lengths(chords)
+        return Segments(first, starts, ends, chords, np.nan_to_num(sideways) / 4)
 
     def __len__(self) -> int:
         return len(self.first)
 
     @cached_property
     def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(boxes(self.starts, self.starts + self.chords, 2 * self.bends + 2 * RESOLUTION))
+        return shapely.STRtree(boxes(self.starts, self.ends, 2 * self.bends + 2 * RESOLUTION))
 
     def too_near(self, places: Floats) -> tuple[Ints, Ints]:
         """Pairs of a place and a segment so close that the chord does not tell the true curve's side."""
@@ -83,7 +84,7 @@ class Segments:
         )
         to_left = cross(chords, ends - origins) > 0
         crossing = to_left != (cross(chords, starts - origins) > 0)
-        crossing &= (cross(ends - starts, origins - starts) > 0) != (
-            cross(ends - starts, origins + chords - starts) > 0
-        )
+        # Each sample is judged from its own stored place, so a link through one crosses just one of its segments.
+        before, after = (cross(ends - starts, tip[segments] - starts) > 0 for tip in (self.starts, self.ends))
+        crossing &= before != after
         return links[crossing], segments[crossing], np.where(to_left[crossing], 1, -1)

@@ -122,7 +122,7 @@ class _PointEquations:
         by_state = equilibrated(*self.family.equations(points), scales)[1][:, :, -size:]
         null = np.linalg.svd(np.nan_to_num(by_state))[2][:, -1]
         null *= np.sign(null @ np.sqrt(np.arange(2, size + 2)))[:, None] * scales[:, -size:]
-        return (self.critical.block(points, roots)[:, 0, -size:] * null).sum(axis=1)
+        return (self.critical.block(points, roots)[:, 0, 4 : 4 + size] * null).sum(axis=1)
 
     def own_roots(self, points: Floats) -> tuple[Floats, Floats]:
         """The eigenvalue and the frequency of each of the point's roots, a column a root."""

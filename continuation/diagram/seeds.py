@@ -12,7 +12,6 @@ from continuation.arclength.sampling import Bundle
 from continuation.diagram.lanes import Lanes, loses_rank
 from continuation.diagram.surface import Surface
 from continuation.linear.census import Census
-from continuation.linear.conditions import VALUE
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.family import INSET
 from continuation.linear.newton import nearest_solutions
@@ -73,9 +72,7 @@ def guesses_from_curves(lanes: Lanes, curves: list[Curve], frequency: float, cel
         Roots(roots.modes[ends], ~roots.steady[ends]),
     )
     if roots.steady.any():
-        changes = sign_changes(
-            bundle, np.where(roots.steady, critical.block(points, roots)[:, 1, VALUE], np.nan)
-        )
+        changes = sign_changes(bundle, np.where(roots.steady, critical.block(points, roots)[:, 1, 0], np.nan))
         steady = [curve for curve in curves if lanes.roots.steady[curve.lane]]
         double = np.vstack([points[changes], points[changes + 1], *(curve.crossings for curve in steady)])
         modes = np.concatenate(
@@ -103,17 +100,29 @@ def guesses_from_curves(lanes: Lanes, curves: list[Curve], frequency: float, cel
 
 def solve_guesses(guesses: Seeds, cell: float) -> tuple[Seeds, Seeds]:
     """Regular critical points in the window near the guesses, and those where a root only touches."""
-    lanes, critical = guesses.lanes, guesses.lanes.critical
+    critical, places = guesses.lanes.critical, slice(2)
     own = guesses.points[:, critical.omega :]
     scales = np.hstack([critical.family.scales(guesses.points), np.where(own > 0, own, 1)])
     reach = np.where(np.arange(critical.width) < 2, 1.5 * cell, 1.0)
-    solved = nearest_solutions(lanes, guesses.points, scales, reach)
-    points = solved.points
-    found = solved.found & (np.abs(points[:, :2] - 0.5) <= 0.5 + 1e-11).all(axis=1)
-    found &= critical.admissible(points[:, critical.omega :], own, lanes.roots)
-    critical.tidy(points[:, critical.omega :], lanes.roots)
-    seeds = Seeds(points, lanes)
-    return seeds[found & ~solved.singular], seeds[found & solved.singular & ~lanes.singular]
+    solved = nearest_solutions(guesses.lanes, guesses.points, scales, reach)
+    points, found, singular = solved.points, solved.found, solved.singular
+
+    # The nearest point may lie outside while the curve dips in further on, so search along that edge.
+    outside = np.abs(points[:, places] - 0.5) > 0.5 + 1e-11
+    rows = np.flatnonzero(found & outside.any(axis=1))
+    starts, held = points[rows], scales[rows]
+    starts[:, places] = np.clip(starts[:, places], INSET, 1 - INSET)
+    held[:, places] *= ~outside[rows]
+    solved = nearest_solutions(guesses.lanes[rows], starts, held, reach)
+    points[rows], singular[rows] = solved.points, False
+    found[rows] = (
+        solved.found & ~solved.singular & (np.abs(solved.points[:, places] - 0.5) <= 0.5).all(axis=1)
+    )
+
+    found &= critical.admissible(points[:, critical.omega :], own, guesses.lanes.roots)
+    critical.tidy(points[:, critical.omega :], guesses.lanes.roots)
+    seeds = Seeds(points, guesses.lanes)
+    return seeds[found & ~singular], seeds[found & singular & ~guesses.lanes.singular]
 
 
 def on_surface(seeds: Seeds, surface: Surface) -> Flags:

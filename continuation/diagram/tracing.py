@@ -28,7 +28,7 @@ from continuation.normal_forms.cubic import has_normal_forms
 MAX_COUNTS = 50_000_000
 """The most pairs of a region and a mode whose roots are counted."""
 
-_SPLITS = 6
+_BARREN_ROUNDS, _MOST_ROUNDS = 6, 24
 _MOST_SPLIT_LINKS = 400
 
 
@@ -53,7 +53,7 @@ class _Tracer:
         self.discovery = Discovery(self.critical, surface, self.beyond)
         self.probes = Probes(self.critical, surface, self.beyond)
         self.probes.add_grid(resolved, self.discovery)
-        unknown = resolved & ~self.probes.known
+        unknown = resolved & ~self.probes.known[: len(resolved)]
         if unknown.any():
             self.zones.append(Zone(around(surface.places[unknown], 1.7 * self.cell), TOO_LONG_A_DELAY))
         counts = self.probes.counts[self.probes.known[self.probes.sheets]]
@@ -79,16 +79,17 @@ class _Tracer:
     def _audit(self, with_normal_forms: bool) -> tuple[Layout, Faces, np.ndarray, int]:
         discovery, probes = self.discovery, self.probes
         discovery.grow()
-        grown = True
-        for splits in range(_SPLITS + 1):
+        grown, barren = True, 0
+        for rounds in range(_MOST_ROUNDS + 1):
             if grown:
                 layout = lay_out(discovery.lanes, discovery.curves, with_normal_forms, self.beyond)
                 faces, indices = self._probe_faces(layout)
             wrong = probes.mismatches(layout)
-            if not wrong.any() or splits == _SPLITS:
+            if not wrong.any() or barren == _BARREN_ROUNDS or rounds == _MOST_ROUNDS:
                 break
             probes.split(wrong & (np.cumsum(wrong) % -(-wrong.sum() // _MOST_SPLIT_LINKS) == 0), discovery)
             grown = discovery.grow()
+            barren = 0 if grown else barren + 1
         if wrong.any():
             ends = probes.links[wrong]
             ceases = np.diff(np.bincount(probes.sheets, minlength=len(probes.places))[ends])[:, 0] != 0

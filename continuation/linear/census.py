@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength.equations import Flags, Ints, central_differences
-from continuation.linear.conditions import BY_MU, VALUE
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.newton import nearest_solutions
@@ -47,14 +46,14 @@ def _count_crests(critical: Critical, bases: Floats, census: Census, margins: Fl
     chosen = calm[census.origins] & modes.band[census.roots.modes]
     origins, roots = census.origins[chosen], census.roots[chosen]
     guesses = np.column_stack([census.omegas[chosen], modes.offsets[roots.modes]])
-    scales = np.where(guesses > 0, guesses, 1)
+    scales = np.where(guesses > 0, guesses, 1e-6 * critical.rate or 1e-30)
 
     def equations(unknowns: Floats, lanes: Ints) -> tuple[Floats, Floats]:
         def residuals(stacked: Floats) -> Floats:
             copies = np.resize(lanes, len(stacked))
             slopes = critical.root_slopes(np.hstack([bases[origins[copies]], stacked]), roots[copies])
-            detuning = np.where(roots.steady[copies], stacked[:, 0], slopes[:, VALUE].imag)
-            return np.column_stack([detuning, slopes[:, BY_MU].real])
+            detuning = np.where(roots.steady[copies], stacked[:, 0], slopes[:, 0].imag)
+            return np.column_stack([detuning, slopes[:, -1].real])
 
         return residuals(unknowns), central_differences(residuals, unknowns, 1e-6 * scales[lanes])
 

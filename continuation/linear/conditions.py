@@ -4,21 +4,22 @@ With f the determinant, or a function with the same zeros, the two rows are Re f
 division makes a Hopf curve end regularly at omega = 0, instead of running on as a neutral saddle. For a
 steady root they are f and df/dlambda at 0.
 
-Both forms take rows of [states, constants, omega, mu, shapes, constant, steady] and return blocks with
-columns [value, by omega, by mu, by each free parameter, by each variable].
+Both forms take rows of [states, constants, omega, mu, shapes, constant, steady] and return two rows of
+the value followed by its derivative by each unknown: the free parameters, the states, omega, and mu.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import symengine
 
 from continuation.arclength.corrector import solve
+from continuation.linear.characteristic import batches
 from continuation.linear.linearisation import CONSTANT, MU, matrix_entries, pointwise_laws
 from continuation.model.kernel import Expression, Floats, Kernel
 from continuation.model.system import System
 
-VALUE, BY_OMEGA, BY_MU, BY_FREE = range(4)
 EXPANDED_UP_TO = 4
 """The most variables for which the determinant is expanded and compiled."""
 
@@ -26,13 +27,22 @@ _OMEGA, _STEADY = symengine.symbols("omega steady")
 _Pair = tuple[Expression, Expression]
 
 
-def _symbolic(system: System, free: tuple[int, ...]) -> tuple[list[Expression], list[Expression], dict]:
-    """The inputs, the unknowns after omega, and the entries of the A_j in terms of them."""
+class Unknowns(NamedTuple):
+    """The indices of the free parameters, and whether the states and mu are unknown too."""
+
+    free: tuple[int, ...]
+    states: bool
+    mu: bool
+
+
+def _symbolic(system: System, wanted: Unknowns) -> tuple[list[Expression], list[Expression], dict]:
+    """The inputs, the unknowns, and the entries of the A_j in terms of them."""
     shapes = [symengine.Symbol(f"shape{axis}") for axis in range(len(system.lengths))]
     eigenvalue = MU + sum(shape / length**2 for shape, length in zip(shapes, system.lengths, strict=True))
     entries = {key: entry.xreplace({MU: eigenvalue}) for key, entry in system.derived(matrix_entries).items()}
     inputs = [*system.states[0], *system.constants, _OMEGA, MU, *shapes, CONSTANT, _STEADY]
-    return inputs, [MU, *(system.parameters[index] for index in free), *system.states[0]], entries
+    free = [system.parameters[index] for index in wanted.free]
+    return inputs, [*free, *system.states[0] * wanted.states, _OMEGA, *[MU] * wanted.mu], entries
 
 
 def _deflations(system: System) -> list[tuple[int, Expression, tuple[Expression, ...]]]:
@@ -64,8 +74,8 @@ def _determinant(matrix: list[list[_Pair]]) -> _Pair:
 class Expanded:
     """The determinant itself, compiled: the fast form, for a few variables and simple roots."""
 
-    def __init__(self, system: System, free: tuple[int, ...]) -> None:
-        inputs, unknowns, entries = _symbolic(system, free)
+    def __init__(self, system: System, wanted: Unknowns) -> None:
+        inputs, unknowns, entries = _symbolic(system, wanted)
         zero, size = symengine.Integer(0), system.size
         # Far below any frequency, yet its square does not underflow: the steady limit, to rounding.
         omega = _OMEGA + 1e-100 * _STEADY
@@ -81,9 +91,9 @@ class Expanded:
         outputs = [
             output
             for part in _determinant(matrix)
-            for output in (part, *(part.diff(unknown) for unknown in (_OMEGA, *unknowns)))
+            for output in (part, *(part.diff(unknown) for unknown in unknowns))
         ]
-        self._kernel, self._width = Kernel(inputs, outputs), len(unknowns) + 2
+        self._kernel, self._width = Kernel(inputs, outputs), len(unknowns) + 1
 
     def __call__(self, inputs: Floats, scales: Floats) -> Floats:
         return self._kernel(inputs).reshape(len(inputs), 2, self._width)
@@ -95,9 +105,10 @@ class Bordered:
     Its zeros are simple even at a repeated root, and its cost is one inverse, whatever the size.
     """
 
-    def __init__(self, system: System, free: tuple[int, ...]) -> None:
-        inputs, unknowns, entries = _symbolic(system, free)
+    def __init__(self, system: System, wanted: Unknowns) -> None:
+        inputs, unknowns, entries = _symbolic(system, wanted)
         self._size, self._lags, self._omega = system.size, len(system.lags), inputs.index(_OMEGA)
+        self._by_omega = 1 + unknowns.index(_OMEGA)
         identity = [symengine.Integer(1)] * system.size
         for row, switch, weights in _deflations(system):
             identity[row] = 1 - switch
@@ -122,9 +133,14 @@ class Bordered:
         self._by_unknown = np.eye(len(unknowns))[self._slopes[3]]
 
     def __call__(self, inputs: Floats, scales: Floats) -> Floats:
+        parts = [self._blocks(inputs[part], scales) for part in batches(len(inputs), 8 * self._size**2)]
+        return np.concatenate([np.zeros((0, 2, 1 + self._by_unknown.shape[1])), *parts])
+
+    def _blocks(self, inputs: Floats, scales: Floats) -> Floats:
         count, cases = len(inputs), np.arange(len(inputs))
         identity, lags, lag_slopes, entries, slopes = np.split(self._kernel(inputs), self._limits, axis=1)
-        omega, steady = inputs[:, self._omega], inputs[:, -1] > 0
+        steady = inputs[:, -1] > 0
+        omega = inputs[:, self._omega] * ~steady
         phases = np.exp(-1j * omega[:, None] * lags)
         lag, row, column = self._entries
         terms = entries * phases[:, lag]
@@ -153,11 +169,12 @@ class Bordered:
         lag_slopes = lag_slopes.reshape(count, self._lags, gradient.shape[1])
         gradient += 1j * omega[:, None] * np.einsum("cj,cju->cu", by_lag, lag_slopes)
 
-        full = np.column_stack([value, 1j * by_root, gradient])
+        full = np.column_stack([value, gradient])
+        full[:, self._by_omega] = 1j * by_root
         block = np.stack([full.real, full.imag / omega[:, None]], axis=1)
-        block[:, 1, BY_OMEGA] -= block[:, 1, VALUE] / omega
+        block[:, 1, self._by_omega] -= block[:, 1, 0] / omega
         block[steady, 1] = 0
-        block[steady, 1, VALUE] = by_root.real[steady]
+        block[steady, 1, 0] = by_root.real[steady]
         # The sign must not depend on the pivot, or a curve would seem to reverse its orientation.
         block[steady & (by_root.real < 0)] *= -1
         return block

@@ -8,8 +8,8 @@ import numpy as np
 
 from continuation.arclength.corrector import solve
 from continuation.arclength.equations import Flags, Ints, central_differences
-from continuation.linear.characteristic import Complexes, Sites, batches
-from continuation.linear.conditions import BY_FREE, BY_MU, BY_OMEGA, EXPANDED_UP_TO, VALUE, Bordered, Expanded
+from continuation.linear.characteristic import Complexes, Sites
+from continuation.linear.conditions import EXPANDED_UP_TO, Bordered, Expanded, Unknowns
 from continuation.linear.family import Family
 from continuation.linear.modes import Modes
 from continuation.model.kernel import Floats
@@ -61,11 +61,35 @@ class Critical:
         self.repeated = _has_repeated_roots(typical, modes)
         system = family.model.system
         form: Any = Expanded if system.size <= EXPANDED_UP_TO and not self.repeated else Bordered
-        self._conditions: Callable[[Floats, Floats], Floats] = system.derived(form, family.window.free)
-        self._numbers_each = 40 + 8 * system.size**2
-        self._mode_inputs = np.column_stack([modes.offsets, modes.shapes, modes.constant])
+        unknowns = Unknowns(family.window.free, not family.fixed, self.banded)
+        self._conditions: Callable[[Floats, Floats], Floats] = system.derived(form, unknowns)
+        self._scales = family.model.scales
+        self._lay_out_inputs()
         self.groups = np.where(modes.band, modes.band.argmax(), np.arange(len(modes)))
         self.mu_floor = float(modes.offsets[modes.band].min()) if self.banded else 1.0
+
+    def _lay_out_inputs(self) -> None:
+        """A row of the conditions' inputs for each mode, Hopf or steady, and where a point's entries go."""
+        family, modes, model = self.family, self.modes, self.family.model
+        size, omega = model.system.size, model.system.size + len(model.constants)
+        self._inputs = np.zeros((len(modes), 2, omega + 4 + modes.shapes.shape[1]))
+        self._inputs[..., :omega] = np.concatenate([model.state, model.constants])
+        self._inputs[..., omega + 1 : -1] = np.column_stack([modes.offsets, modes.shapes, modes.constant])[
+            :, None
+        ]
+        self._inputs[:, 1, -1] = 1
+        free = [size + index for index in family.window.free]
+        self._columns = np.array(
+            [*free, *range(family.width - family.dimension), omega, omega + 1][: self.width]
+        )
+        axes, others = family.window.axes, self.width - family.dimension
+        self._logarithmic = [column for column, axis in enumerate(axes) if axis.log]
+        ends = np.array(
+            [np.log([axis.low, axis.high]) if axis.log else [axis.low, axis.high] for axis in axes]
+            + [[0, 1]] * others
+        )
+        self._offsets, self._gains = ends[:, 0], ends[:, 1] - ends[:, 0]
+        self._column_gains = np.append(1, self._gains)
 
     def group(self, roots: Roots) -> Ints:
         """Equal for roots that may lie on one curve."""
@@ -93,51 +117,36 @@ class Critical:
             )
 
     def block(self, points: Floats, roots: Roots) -> Floats:
-        """The conditions, with derivatives by unit coordinates; see `conditions`."""
-        family = self.family
-        constants = family.window.constants(points)
-        mode_inputs = self._mode_inputs[roots.modes]
-        if self.banded:
-            mode_inputs[:, 0] = points[:, -1]
-        omegas = points[:, self.omega, None] * ~roots.steady[:, None]
-        inputs = np.concatenate(
-            [family.states(points), constants, omegas, mode_inputs, roots.steady[:, None]], axis=1
-        )
-        parts = [
-            self._conditions(inputs[part], family.model.scales)
-            for part in batches(len(inputs), self._numbers_each)
-        ]
-        if not parts:
-            return np.zeros((0, 2, BY_FREE + family.dimension + family.model.system.size))
-        block = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        block[:, :, BY_FREE : BY_FREE + family.dimension] *= family.window.rates(constants)[:, None]
+        """The two conditions: column 0 is their value, and the rest their derivatives by the point."""
+        values = points * self._gains + self._offsets
+        for column in self._logarithmic:
+            values[:, column] = np.exp(values[:, column])
+        inputs = self._inputs[roots.modes, roots.steady.view(np.int8)]
+        inputs[:, self._columns] = values
+        block = self._conditions(inputs, self._scales)
+        block *= self._column_gains
+        for column in self._logarithmic:
+            block[:, :, 1 + column] *= values[:, column, None]
         return block
 
     def rows(self, points: Floats, roots: Roots) -> tuple[Floats, Floats]:
         """Residuals and Jacobians of criticality alone: one row more than the root has unknowns."""
-        block, omega, steady = self.block(points, roots), self.omega, roots.steady
-        residuals, jacobians = (
-            np.zeros((len(points), 2 + self.banded)),
-            np.zeros((len(points), 2 + self.banded, self.width)),
-        )
-        residuals[:, :2] = block[:, :, VALUE]
-        jacobians[:, :2, :omega] = block[:, :, BY_FREE : BY_FREE + omega]
-        jacobians[:, :2, omega:] = block[:, :, BY_OMEGA : BY_MU + self.banded]
-        if steady.any():
-            residuals[steady, 1] = points[steady, omega]
-            jacobians[steady, 1] = 0
-            jacobians[steady, :2, omega] = (0, 1)
+        block, steady = self.block(points, roots), roots.steady
         if self.banded:
-            band = self.modes.band[roots.modes]
-            residuals[:, 2], jacobians[:, 2, -1] = points[:, -1] - self.modes.offsets[roots.modes], 1
+            band, last = self.modes.band[roots.modes], np.zeros((len(points), 1, 1 + self.width))
+            last[:, 0, 0], last[:, 0, -1] = points[:, -1] - self.modes.offsets[roots.modes], 1
             if band.any():
-                residuals[band, 2], jacobians[band, 2] = self._envelope(
-                    points[band], roots[band], block[band]
-                )
-        return residuals, jacobians
+                last[band, 0] = self._envelope(points[band], roots[band], block[band])
+            block = np.concatenate([block, last], axis=1)
+        if np.count_nonzero(steady):
+            block[steady, 1] = 0
+            block[steady, 1, 0] = points[steady, self.omega]
+            block[steady, :2, 1 + self.omega] = (0, 1)
+        return block[:, :, 0], block[:, :, 1:]
 
     def equations(self, points: Floats, roots: Roots) -> tuple[Floats, Floats]:
-        return self.beneath(self.family.equations(points), self.rows(points, roots))
+        rows = self.rows(points, roots)
+        return rows if self.family.fixed else self.beneath(self.family.equations(points), rows)
 
     @staticmethod
     def beneath(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
@@ -151,38 +160,39 @@ class Critical:
 
     def difference_steps(self, points: Floats) -> Floats:
         own = np.abs(points[:, self.omega :])
-        own[:, 0] += own[:, 0] == 0
+        own[:, 0] += (own[:, 0] == 0) * (1e-6 * self.rate or 1e-30)
         own[:, 1:] = np.maximum(own[:, 1:], self.mu_floor)
         return 1e-6 * np.hstack([self.family.scales(points), own])
 
-    def _envelope(self, points: Floats, roots: Roots, block: Floats) -> tuple[Floats, Floats]:
-        """Zero where the root's real part is stationary in mu."""
+    def _envelope(self, points: Floats, roots: Roots, block: Floats) -> Floats:
+        """A row like the block's, which vanishes where the root's real part is stationary in mu."""
 
-        def slope(block: Floats, steady: Flags) -> Floats:
-            turning = block[:, 0, BY_MU] * block[:, 1, BY_OMEGA] - block[:, 1, BY_MU] * block[:, 0, BY_OMEGA]
-            return np.where(steady, block[:, 0, BY_MU], turning)
+        def slope(block: Floats, steady: Flags, omegas: Floats) -> Floats:
+            (real_by_omega, real_by_mu), (other_by_omega, other_by_mu) = np.moveaxis(block[:, :, -2:], 0, -1)
+            # Both conditions are even in omega, so their derivatives by it vanish with it.
+            return np.where(
+                steady, real_by_mu, (real_by_mu * other_by_omega - other_by_mu * real_by_omega) / omegas
+            )
 
         def shifted(stacked: Floats) -> Floats:
             copies = roots[np.arange(len(stacked)) % len(roots)]
-            # Im f / omega is even in omega, so its derivative vanishes with omega.
-            return slope(self.block(stacked, copies), copies.steady) / np.where(
-                copies.steady, 1, stacked[:, self.omega]
-            )
+            return slope(self.block(stacked, copies), copies.steady, stacked[:, self.omega])
 
-        residuals = slope(block, roots.steady) / np.where(roots.steady, 1, points[:, self.omega])
-        return residuals, central_differences(shifted, points, self.difference_steps(points))
+        gradients = central_differences(shifted, points, self.difference_steps(points))
+        gradients[roots.steady, self.omega] = 0
+        return np.column_stack([slope(block, roots.steady, points[:, self.omega]), gradients])
 
     def root_slopes(self, points: Floats, roots: Roots) -> Complexes:
-        """-f / f' in column VALUE, a Newton step to the root; in the other columns, its derivatives."""
+        """Column 0 is -f / f', a Newton step to the root; the rest are its derivatives by the point."""
         block = self.block(points, roots)
         omegas = points[:, self.omega] * ~roots.steady
         values = block[:, 0] + 1j * omegas[:, None] * np.nan_to_num(block[:, 1])
-        by_root = np.where(roots.steady, 0, -1j * values[:, BY_OMEGA]) + block[:, 1, VALUE]
+        by_root = np.where(roots.steady, 0, -1j * values[:, 1 + self.omega]) + block[:, 1, 0]
         return -values / by_root[:, None]
 
     def drifts(self, points: Floats, roots: Roots) -> Floats:
         """The gradient of the root's real part by the place, as the equilibrium moves with it."""
-        slopes = self.root_slopes(points, roots)[:, BY_FREE:].real.astype(float)
+        slopes = self.root_slopes(points, roots)[:, 1 : 1 + self.omega].real.astype(float)
         dimension = self.family.dimension
         if self.family.fixed:
             return slopes[:, :dimension]

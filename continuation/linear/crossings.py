@@ -9,7 +9,6 @@ import numpy as np
 from continuation.arclength import Stop
 from continuation.arclength.equations import Flags, Ints
 from continuation.linear.census import Census, take_census
-from continuation.linear.conditions import VALUE
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.cutoff import Coverage, cover
@@ -187,7 +186,7 @@ class PathSearch:
         for shift in (-1, 1):
             points = self._points(unknowns, shift * np.maximum(shifts, _SAME_PLACE / 3))
             for _ in range(3):
-                offsets = critical.root_slopes(points, roots)[:, VALUE]
+                offsets = critical.root_slopes(points, roots)[:, 0]
                 points[:, critical.omega] += offsets.imag
             sides.append(offsets.real)
         before, after = (np.where(np.isnan(own), -other, own) > 0 for own, other in (sides, sides[::-1]))

@@ -250,3 +250,20 @@ def test_a_delay_too_long_to_count_is_said():
     diagram = trace(model, x=("tau", 1e6, 2e6), y=("a", 1, 2), grid=5)
     assert not diagram.complete
     assert "frequency samples" in diagram.region_at(1.5e6, 1.5).unresolved
+
+
+def test_curves_that_crowd_against_an_unresolved_edge_are_all_traced():
+    model = Model(
+        {"u": "d*laplace(u) + u*(1 - u(t - tau))"},
+        {"d": 0.2, "tau": 1},
+        domain=INTERVAL,
+        equilibrium={"u": 1},
+    )
+    diagram = trace(model, x=("d", 0, 1), y=("tau", 0, 5))
+    assert len(diagram.warnings) == 1
+    for d in (0.004, 0.0068, 0.02):
+        damping = d * np.arange(int(d**-0.5) + 1) ** 2
+        assert (
+            diagram.region_at(d, 3.2).unstable_count
+            == 2 * (np.arccos(-damping) / np.sqrt(1 - damping**2) < 3.2).sum()
+        )

@@ -1,5 +1,7 @@
 """Equilibria that move, fold, cross or end."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -207,3 +209,15 @@ def test_the_first_curve_keeps_to_a_fold_that_a_turing_curve_touches():
         pytest.approx(0, abs=1e-7),
         pytest.approx(0, abs=1e-7),
     )
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_curve_drawn_twice_over_keeps_the_point_on_each_equilibrium(side):
+    # One Hopf line, q = 0.2, lies on both u = +sqrt(p) and u = -sqrt(p); a second curve lies on one only.
+    equations = {"u": "p - u**2", "a": "(q - 0.2)*a - b", "b": "a + (q - 0.2)*b"}
+    equations |= {"c": f"({side}*u - 0.5)*c - 2*d", "d": f"2*c + ({side}*u - 0.5)*d"}
+    guess = dict.fromkeys(equations, 0) | {"u": 0.7}
+    diagram = traced(equations, {"p": 0.5, "q": 0}, guess, ("p", -0.3, 1), ("q", -1, 1))
+    (point,) = of_kind(diagram, "hopf-hopf")
+    assert (point.x, point.y, point.model.equilibrium["u"]) == pytest.approx((0.25, 0.2, side / 2))
+    assert all(one.end == other.start for one, other in pairwise(diagram.first_curve))

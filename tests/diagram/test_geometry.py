@@ -261,3 +261,9 @@ def test_a_stable_horn_between_tangent_curves_reaches_their_point():
     assert point.on_boundary
     assert len(diagram.first_curve) == 4
     assert all(0 in (arc.start, arc.end) for arc in diagram.first_curve)
+
+
+@pytest.mark.parametrize("centre", [0.03, 0.31, 0.66])
+def test_a_curve_that_dips_just_inside_an_edge_is_found(centre):
+    (branch,) = rates(f"2:q - 0.9999 - (p - {centre})**2").branches
+    assert sorted(branch.x[[0, -1]]) == pytest.approx([centre - 0.01, centre + 0.01])

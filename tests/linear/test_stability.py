@@ -9,7 +9,7 @@ from scipy.special import lambertw
 import problems
 from continuation import InputError, Model, dispersion, equilibria, stability
 from continuation.linear.characteristic import Matrices
-from continuation.linear.conditions import Bordered, Expanded
+from continuation.linear.conditions import Bordered, Expanded, Unknowns
 from continuation.linear.counting import count_roots
 from continuation.linear.roots import rightmost_roots
 
@@ -45,7 +45,10 @@ def test_both_forms_of_the_critical_condition_give_one_newton_step():
     free = (names.index("tau1"), names.index("chi"))
     at_hopf = model.with_parameters(tau1=0.736721771015)
     inputs = np.array([[*model.state, *at_hopf.constants, 1.00526138195, 0, (3 * np.pi) ** 2, 0, 0]])
-    expanded, bordered = (form(model.system, free)(inputs, model.scales)[0] for form in (Expanded, Bordered))
+    expanded, bordered = (
+        form(model.system, Unknowns(free, True, True))(inputs, model.scales)[0]
+        for form in (Expanded, Bordered)
+    )
     assert np.linalg.solve(bordered[:, 1:3], bordered) == pytest.approx(
         np.linalg.solve(expanded[:, 1:3], expanded), rel=1e-7, abs=1e-9
     )
