@@ -19,7 +19,7 @@ def _length(vector: list[Expression]) -> Expression:
 
 @cache
 def compiled_step(size: int) -> Kernel:
-    """[point, residuals, Jacobian by rows, normal, scales] -> [new point, tangent, update's size, determinant]."""
+    """[point, residuals, Jacobian, normal, scales] -> [new point, tangent, update's size, determinant]."""
     inputs = [symengine.Symbol(f"input{index}") for index in range(size * (size + 3) - 1)]
     point, residuals = inputs[:size], inputs[size : 2 * size - 1]
     *jacobian, normal, scales = (

@@ -57,7 +57,7 @@ def equilibrated(residuals: Floats, jacobians: Floats, scales: Floats) -> tuple[
 def _newton_step(
     points: Floats, residuals: Floats, jacobians: Any, normals: Floats, scales: Floats, oriented: bool
 ) -> Floats:
-    """Rows of [new point, unit tangent, size of the update, a number with the bordered determinant's sign]."""
+    """Rows of [new point, unit tangent, the update's size, a number signed as the bordered determinant]."""
     count, size = normals.shape
     dense = isinstance(jacobians, np.ndarray)
     if dense and size <= COMPILED_UP_TO:

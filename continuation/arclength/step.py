@@ -105,7 +105,7 @@ def _grazes(front: Front, found: Correction, taken: Floats, slack: Floats) -> Fl
 def _corrected(
     equations: Equations, front: Front, scales: Floats, tolerance: float
 ) -> tuple[Correction, Floats, Flags]:
-    """Predict and correct, landing on a bound if one is met. Also the drift from the prediction, and who landed."""
+    """Predict and correct, landing on any bound met. Also the drift from the prediction, and who landed."""
     steps, slack = front.steps[:, None], SLACK * scales
     guesses = front.points + steps * (front.tangents + 0.5 * steps * front.curvatures)
     normals, landed = front.tangents / scales, np.zeros(len(steps), bool)

@@ -64,7 +64,7 @@ def _first_normals(equations: Equations, starts: Floats, scales: Floats) -> Floa
     residuals, jacobians = equations(starts, np.arange(len(starts)))
     if np.shape(residuals) != (len(starts), starts.shape[1] - 1):
         raise InputError(
-            f"The equations gave residuals of shape {np.shape(residuals)} for points of shape {starts.shape}. "
+            f"The equations gave residuals of shape {np.shape(residuals)} for points of {starts.shape}. "
             "A curve needs one equation fewer than it has unknowns."
         )
     return null_directions(residuals, jacobians, scales)
@@ -197,7 +197,7 @@ def _run(
         stopped = stalled | unbounded | halted | step.landed | closed
         if np.count_nonzero(stopped):
             for row in stopped.nonzero()[0].tolist():
-                # A curve tangent to a bound cannot be landed on it by fixing that unknown, and stalls against it.
+                # A curve tangent to a bound cannot land on it by fixing that unknown, so it stalls there.
                 at_edge = step.landed[row] or (
                     stalled[row] and _gap(front, row, scales) <= 10 * settings.min_step
                 )

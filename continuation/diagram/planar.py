@@ -84,7 +84,7 @@ class Segments:
         )
         to_left = cross(chords, ends - origins) > 0
         crossing = to_left != (cross(chords, starts - origins) > 0)
-        # Each sample is judged from its own stored place, so a link through one crosses just one of its segments.
+        # Samples are judged from their stored places, so a link through one crosses just one segment.
         before, after = (cross(ends - starts, tip[segments] - starts) > 0 for tip in (self.starts, self.ends))
         crossing &= before != after
         return links[crossing], segments[crossing], np.where(to_left[crossing], 1, -1)

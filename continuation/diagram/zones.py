@@ -15,8 +15,8 @@ from continuation.model.kernel import Floats
 
 WINDOW = shapely.box(0, 0, 1, 1)
 CEASES = (
-    "an equilibrium ceases to exist without a fold: it grows without bound, or the equations become undefined. "
-    "Any equilibrium on the far side is another one; start from a guess there to trace it"
+    "an equilibrium ceases to exist without a fold: it grows without bound, or the equations become "
+    "undefined. Any equilibrium on the far side is another one; start from a guess there to trace it"
 )
 _MARGIN = 2e-3
 
