@@ -222,7 +222,7 @@ class Polynomials(Line):
     def evenly(self, series: Floats, intervals: int) -> Floats:
         return series @ self.terms(np.linspace(0, 1, intervals + 1))
 
-    def _at_faces(self, series: Floats) -> Floats:
+    def _at_faces(self, series: np.ndarray) -> Floats:
         return fft.idct(_resized(series, self.points - 1) / self._doubling[:-1], norm="forward")
 
     def on_faces(self, values: Floats) -> Floats:
