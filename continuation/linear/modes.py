@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,9 +42,16 @@ class Modes:
         """`lengths` has a column for each entry of `modes`."""
         return self.offsets[modes] + (self.shapes[modes].T / lengths**2).sum(axis=0)
 
+    @cached_property
+    def _by_label(self) -> tuple[np.ndarray, Ints]:
+        pairs = [(label, row) for row, labels in enumerate(self.labels) for label in labels]
+        pairs.sort(key=lambda pair: mode_order(pair[0]))
+        return np.fromiter((label for label, _ in pairs), object), np.array([row for _, row in pairs])
+
     def named(self, chosen: Flags) -> tuple[Mode, ...]:
-        labels = dict.fromkeys(label for index in np.flatnonzero(chosen) for label in self.labels[index])
-        return tuple(sorted(labels, key=mode_order))
+        """The labels of the chosen rows, ascending."""
+        labels, rows = self._by_label
+        return tuple(dict.fromkeys(labels[chosen[rows]]))
 
     def total(self, counts: Ints) -> int | float:
         """Roots in all, from a count for each row."""
