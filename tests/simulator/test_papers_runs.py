@@ -85,7 +85,7 @@ def test_a_pattern_that_is_about_to_leave_is_not_called_steady():
     assert (run.summary.kind, run.summary.mode) == ("unsettled", 3)
 
 
-def test_the_papers_negative_start_is_stopped_at_its_pole():
+def test_a_negative_start_is_stopped_at_its_pole():
     model = load("predator-taxis-turing", du=0.0055)
     negative, positive = simulate_batch(model, 10, [waves(0.2, 2), waves(0.1, 2)])
     assert (negative.stop, list(negative.t), positive.stop) == ("stalled", [0], "finished")
