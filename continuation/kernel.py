@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import symengine
-from numpy.typing import NDArray
+
+from continuation.arrays import Floats
 
 Expression = Any  # a SymEngine expression; the package ships no type information
-Floats = NDArray[np.float64]
 
 
 class Kernel:

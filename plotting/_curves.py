@@ -8,8 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from continuation.arrays import Floats
 from continuation.diagram.results import Arc, CriticalCurve, Diagram, Point
-from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._labels import Labels
 from plotting._legend import key

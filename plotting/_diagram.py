@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from continuation.arrays import Floats
 from continuation.diagram.results import Diagram
 from continuation.errors import InputError
-from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
 from plotting._checks import check_choice, check_result

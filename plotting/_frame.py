@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from plotting._text import number
 
 _SYMBOL_LETTERS = 2

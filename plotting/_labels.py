@@ -17,7 +17,7 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from plotting._placer import Page, Spot
 from plotting._style import INK, LABEL_TEXT, marker
 

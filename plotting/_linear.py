@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
 from continuation.linear.results import Dispersion, Mode, Scan, Stability
-from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on
 from plotting._checks import check_result, chosen_variable

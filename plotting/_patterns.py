@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
 from continuation.linear.results import Scan
-from continuation.model.kernel import Floats
 from plotting import _style as style
 from plotting._canvas import Size, drawing_on, inches, new_figure
 from plotting._checks import Variables, check_choice, check_result, chosen_variable, chosen_variables

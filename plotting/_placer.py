@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 _EDGE = 2.0
 _TURNS = np.linspace(0, 2 * np.pi, 24, endpoint=False) + np.pi / 4

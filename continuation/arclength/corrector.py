@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from continuation.arclength.compiled import COMPILED_UP_TO, compiled_step
-from continuation.arclength.equations import Equations, Flags, Floats, Ints
+from continuation.arclength.equations import Equations
+from continuation.arrays import Flags, Floats, Ints
 
 TOLERANCE = 1e-10
 # Rounding sets a floor above the tolerance near singular points; stagnation this low counts as converged.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from continuation.arclength.equations import Floats
+from continuation.arrays import Floats
 
 
 class Stop(StrEnum):

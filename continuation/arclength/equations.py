@@ -4,12 +4,9 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-# An array of booleans. NumPy's stubs type `any(axis=...)` as perhaps a scalar, so the name is documentation.
-Flags = Any
+from continuation.arrays import Floats, Ints
 
 
 class BorderedSolver(Protocol):

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from continuation.arclength.curves import Curve
-from continuation.arclength.equations import Equations, Floats, Ints
+from continuation.arclength.equations import Equations
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Floats, Ints
 
 Test = Callable[[Floats, Floats, Ints], Floats]
 """test(points, tangents, lanes) -> one value a point."""

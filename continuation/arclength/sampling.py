@@ -8,7 +8,8 @@ import numpy as np
 
 from continuation.arclength.corrector import Correction, correct, lengths
 from continuation.arclength.curves import Curve
-from continuation.arclength.equations import Equations, Flags, Floats, Ints
+from continuation.arclength.equations import Equations
+from continuation.arrays import Flags, Floats, Ints
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:

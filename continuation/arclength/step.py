@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength.corrector import Correction, correct, dots, lengths
-from continuation.arclength.equations import Equations, Flags, Floats, Ints
+from continuation.arclength.equations import Equations
 from continuation.arclength.sampling import Cubics
+from continuation.arrays import Flags, Floats, Ints
 
 # A curve lying along a bound strays this far past it by rounding, and must not be stopped for it.
 SLACK = 1e-10

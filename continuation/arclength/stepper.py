@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from continuation.arclength.corrector import correct, lengths, null_directions
 from continuation.arclength.curves import Curve, Stop
-from continuation.arclength.equations import Equations, Flags, Floats, Ints
+from continuation.arclength.equations import Equations
 from continuation.arclength.step import SLACK, Front, Settings, Step, attempt, closes
+from continuation.arrays import Flags, Floats, Ints
 from continuation.errors import InputError
 
 Halt = Callable[[Floats, Floats, Ints], Flags]
@@ -193,7 +194,7 @@ def _run(
         if halt is not None and moved.any():
             halted[moved] = halt(front.points[moved], front.tangents[moved], front.lanes[moved])
         stalled = ~(front.steps >= settings.min_step)
-        unbounded = (scales > _RUNAWAY * front.floors).any(axis=1)
+        unbounded: Flags = (scales > _RUNAWAY * front.floors).any(axis=1)
         stopped = stalled | unbounded | halted | step.landed | closed
         if np.count_nonzero(stopped):
             for row in stopped.nonzero()[0].tolist():

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from continuation.arclength.corrector import lengths
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.branches import Discovery
 from continuation.diagram.layout import Layout
 from continuation.diagram.seeds import guesses_from_census
@@ -17,7 +17,6 @@ from continuation.linear.census import take_census
 from continuation.linear.characteristic import batches
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical
-from continuation.model.kernel import Floats
 
 _BESIDE_UNRESOLVED = 1e-3
 _SPLIT_AT = np.array([0.26, 0.51, 0.77])

@@ -8,11 +8,10 @@ import numpy as np
 import shapely
 
 from continuation.arclength.corrector import lengths
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.layout import Layout
 from continuation.diagram.results import Arc
 from continuation.linear.survey import survey
-from continuation.model.kernel import Floats
 
 # Tangent curves are drawn as one over a stretch about the square root of the resolution long.
 _LONGEST_HORN = 2e-3

@@ -8,8 +8,8 @@ import shapely
 
 from continuation.arclength import Curve, Stop
 from continuation.arclength.corrector import correct, dots, lengths
-from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.sampling import Bundle, expand
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.following import follow_seeds
 from continuation.diagram.lanes import Lanes
 from continuation.diagram.planar import boxes, feet
@@ -18,7 +18,6 @@ from continuation.diagram.surface import Surface
 from continuation.errors import UnsupportedError
 from continuation.linear.critical import Critical
 from continuation.linear.family import INSET
-from continuation.model.kernel import Floats
 
 MAX_BRANCHES = 10_000
 _ROUNDS = 14

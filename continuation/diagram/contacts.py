@@ -10,12 +10,11 @@ import numpy as np
 import shapely
 
 from continuation.arclength.corrector import dots, lengths
-from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.planar import RESOLUTION, Segments, cross, feet
 from continuation.errors import UnsupportedError
 from continuation.linear.characteristic import batches
-from continuation.model.kernel import Floats
 
 MAX_CONTACTS = 100_000
 _MOST_SAMPLES = 1_000_000

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.arclength.equations import Ints
 from continuation.arclength.events import sign_changes, zeros_between
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Floats, Ints
 from continuation.diagram.contacts import Places, including
 from continuation.diagram.junctions import Junction
 from continuation.diagram.lanes import Lanes
 from continuation.linear.critical import Critical, Roots
-from continuation.model.kernel import Floats
 from continuation.normal_forms.cubic import cubic_coefficients
 
 # How far beside a resonance, as a share of the segment, the coefficient is taken.

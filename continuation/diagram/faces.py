@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from continuation.arclength.equations import Flags
+from continuation.arrays import Flags, Floats
 from continuation.diagram.layout import Layout, curve_ends
 from continuation.diagram.planar import RESOLUTION, snapped
 from continuation.diagram.zones import WINDOW, Zone
 from continuation.linear.family import INSET
-from continuation.model.kernel import Floats
 
 
 @dataclass(frozen=True, eq=False)

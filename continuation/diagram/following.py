@@ -9,10 +9,10 @@ import shapely
 from continuation.arclength import Curve, Settings, Stop, follow
 from continuation.arclength.corrector import correct, lengths
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Floats
 from continuation.diagram.lanes import Lanes
 from continuation.diagram.seeds import Seeds
 from continuation.linear.family import INSET
-from continuation.model.kernel import Floats
 
 MAX_STEPS = 20_000
 CHORD_ERROR = 2.5e-4

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength.corrector import dots, lengths
-from continuation.arclength.equations import Ints
 from continuation.arclength.events import zeros_between
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Floats, Ints
 from continuation.diagram.contacts import Contacts, Places, including
 from continuation.diagram.lanes import Lanes
 from continuation.linear.family import INSET
-from continuation.model.kernel import Floats
 
 _SAME_STATE = 1e-5
 # By each root: 0 if it oscillates, 1 if it is steady in a pattern, 2 if steady in the constant mode.

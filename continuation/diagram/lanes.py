@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength.corrector import lengths
-from continuation.arclength.equations import Flags, Ints, central_differences
+from continuation.arclength.equations import central_differences
+from continuation.arrays import Flags, Floats, Ints
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.family import Family
-from continuation.model.kernel import Floats
 
 
 def _expansion(family: Family, points: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from continuation.arclength import Curve, Stop
-from continuation.arclength.equations import Ints
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Ints
 from continuation.diagram.contacts import joined, untangled
 from continuation.diagram.criticality import Criticality, with_criticality
 from continuation.diagram.following import ZERO_FREQUENCY, filled

@@ -6,12 +6,11 @@ import numpy as np
 
 from continuation.arclength import Curve, Settings, follow
 from continuation.arclength.corrector import dots
-from continuation.arclength.equations import Ints
 from continuation.arclength.events import sign_changes, zeros_between
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Floats, Ints
 from continuation.linear.critical import Critical
 from continuation.linear.family import Family
-from continuation.model.kernel import Floats
 
 _SETTINGS = Settings(first_step=0.1, max_step=0.3, max_steps=600)
 

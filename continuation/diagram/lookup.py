@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from continuation.arclength.corrector import correct, lengths
+from continuation.arrays import Floats
 from continuation.diagram.following import CHORD_ERROR
 from continuation.diagram.planar import cross, feet
 from continuation.diagram.restart import lanes_at
@@ -13,7 +14,6 @@ from continuation.diagram.results import Branch, Diagram, Region
 from continuation.errors import InputError
 from continuation.linear.family import Family
 from continuation.linear.window import Window
-from continuation.model.kernel import Floats
 
 
 class _Index:

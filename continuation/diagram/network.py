@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.boundary import boundary_sides, head_to_tail
 from continuation.diagram.faces import drawn_places
 from continuation.diagram.layout import Layout, curve_ends
 from continuation.diagram.results import Arc, Branch, Point
 from continuation.linear.modes import mode_order
-from continuation.model.kernel import Floats
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,8 @@ import numpy as np
 import shapely
 
 from continuation.arclength.corrector import dots, lengths
-from continuation.arclength.equations import Ints
 from continuation.arclength.sampling import Bundle
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats, Ints
 
 RESOLUTION = 1e-8
 """Places closer than this share of the window are one."""

@@ -6,7 +6,8 @@ import numpy as np
 
 from continuation.arclength import Settings, Stop, follow
 from continuation.arclength.corrector import equilibrated
-from continuation.arclength.equations import Ints, central_differences
+from continuation.arclength.equations import central_differences
+from continuation.arrays import Floats, Ints
 from continuation.diagram.criticality import coefficients
 from continuation.diagram.lanes import loses_rank
 from continuation.diagram.restart import lanes_at
@@ -20,7 +21,6 @@ from continuation.linear.path import Path
 from continuation.linear.results import Mode
 from continuation.linear.window import Range, Window, checked_axis
 from continuation.model import Model
-from continuation.model.kernel import Floats
 
 # The point may leave its diagram's window, by up to this many widths.
 _ROOM = 10.0

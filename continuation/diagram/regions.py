@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from continuation.arclength.equations import Ints
+from continuation.arrays import Ints
 from continuation.diagram.audit import Probes
 from continuation.diagram.faces import Faces
 from continuation.diagram.results import Region

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.diagram.lanes import Lanes
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.family import Family
 from continuation.linear.modes import Modes, modes_up_to
 from continuation.linear.results import Mode
-from continuation.model.kernel import Floats
 
 
 def rows_of(modes: Modes, labels: Sequence[Mode], wavenumbers: Sequence[float]) -> np.ndarray:

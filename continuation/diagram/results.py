@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from continuation.arrays import Floats
 from continuation.files import PathLike
 from continuation.linear.results import Count, Cutoff, Mode
 from continuation.linear.window import Axis
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.tables import Report, Reported
 
 if TYPE_CHECKING:

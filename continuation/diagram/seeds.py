@@ -6,16 +6,15 @@ import numpy as np
 
 from continuation.arclength import Curve
 from continuation.arclength.corrector import equilibrated
-from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.events import sign_changes
 from continuation.arclength.sampling import Bundle
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.lanes import Lanes, loses_rank
 from continuation.diagram.surface import Surface
 from continuation.linear.census import Census
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.family import INSET
 from continuation.linear.newton import nearest_solutions
-from continuation.model.kernel import Floats
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ import numpy as np
 
 from continuation.arclength import Curve, Stop
 from continuation.arclength.corrector import lengths
-from continuation.arclength.equations import Flags, Ints
 from continuation.arclength.sampling import Bundle, expand
+from continuation.arrays import Flags, Floats, Ints
 from continuation.diagram.lines import Lines
 from continuation.linear.characteristic import batches
 from continuation.linear.family import INSET, anchored_families, scattered_places
 from continuation.linear.window import Window
-from continuation.model.kernel import Floats
 
 MAX_SHEETS = 12
 """The search for further sheets stops once there are this many a place, on average."""

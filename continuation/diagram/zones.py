@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from continuation.arclength.equations import Flags
+from continuation.arrays import Flags, Floats
 from continuation.diagram.planar import boxes
 from continuation.diagram.surface import Surface
 from continuation.linear.cutoff import Coverage, cover
 from continuation.linear.family import INSET
 from continuation.linear.window import Window
-from continuation.model.kernel import Floats
 
 WINDOW = shapely.box(0, 0, 1, 1)
 CEASES = (

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.arclength.equations import Flags, Ints, central_differences
+from continuation.arclength.equations import central_differences
+from continuation.arrays import Flags, Floats, Ints
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical, Roots
 from continuation.linear.newton import nearest_solutions
 from continuation.linear.survey import ROUNDING, SAMPLE_LIMIT, count_cases, survey
-from continuation.model.kernel import Floats
 
 
 @dataclass(frozen=True)

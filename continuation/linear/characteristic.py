@@ -6,16 +6,13 @@ from functools import cache, cached_property, reduce
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from continuation.arclength.corrector import solve
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Complexes, Flags, Floats, Ints
+from continuation.kernel import Kernel
 from continuation.linear.linearisation import CONSTANT, linear_terms, pointwise_laws
 from continuation.model import Model
-from continuation.model.kernel import Floats, Kernel
 from continuation.model.system import System
-
-Complexes = NDArray[np.complexfloating]
 
 _NUMBERS_AT_ONCE = 2_000_000
 # LAPACK's overhead for one matrix this small is several times the arithmetic.
@@ -95,7 +92,7 @@ class Matrices:
         sizes = np.abs(self.terms).sum(axis=0)
         return np.sqrt((sizes * sizes.swapaxes(0, 1)).max(axis=(0, 1)))
 
-    def at(self, roots: Complexes) -> tuple[Complexes, list[Complexes]]:
+    def at(self, roots: np.ndarray) -> tuple[Complexes, list[Complexes]]:
         """The characteristic matrix at one lambda a case, and each delayed term's part of its derivative."""
         matrix = np.negative(self.terms[0], dtype=complex)
         for index in range(self.size):
@@ -108,7 +105,7 @@ class Matrices:
             parts.append(delayed)
         return matrix, parts
 
-    def determinants(self, roots: Complexes) -> Determinants:
+    def determinants(self, roots: np.ndarray) -> Determinants:
         matrix, parts = self.at(roots)
         exponent = np.zeros(len(roots))
         if self.size <= _COFACTORS_UP_TO:

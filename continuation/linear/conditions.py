@@ -15,9 +15,10 @@ import numpy as np
 import symengine
 
 from continuation.arclength.corrector import solve
+from continuation.arrays import Floats
+from continuation.kernel import Expression, Kernel
 from continuation.linear.characteristic import batches
 from continuation.linear.linearisation import CONSTANT, MU, matrix_entries, pointwise_laws
-from continuation.model.kernel import Expression, Floats, Kernel
 from continuation.model.system import System
 
 EXPANDED_UP_TO = 4

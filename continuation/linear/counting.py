@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.arclength.equations import Ints
 from continuation.arclength.sampling import expand
+from continuation.arrays import Floats, Ints
 from continuation.linear.characteristic import Matrices, batches
 from continuation.linear.dominance import dominant_frequencies, dominates, split_diagonal
-from continuation.model.kernel import Floats
 
 UNKNOWN = -1
 """The count of a case that is not finite, or needs more frequency samples than allowed."""

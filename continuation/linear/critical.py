@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from continuation.arclength.corrector import solve
-from continuation.arclength.equations import Flags, Ints, central_differences
-from continuation.linear.characteristic import Complexes, Sites
+from continuation.arclength.equations import central_differences
+from continuation.arrays import Complexes, Flags, Floats, Ints
+from continuation.linear.characteristic import Sites
 from continuation.linear.conditions import EXPANDED_UP_TO, Bordered, Expanded, Unknowns
 from continuation.linear.family import Family
 from continuation.linear.modes import Modes
-from continuation.model.kernel import Floats
 
 
 @dataclass(frozen=True)

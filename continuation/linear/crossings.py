@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from continuation.arclength import Stop
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.linear.census import Census, take_census
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical, Roots
@@ -16,7 +16,6 @@ from continuation.linear.family import INSET, Family
 from continuation.linear.newton import nearest_solutions
 from continuation.linear.path import Path
 from continuation.linear.survey import ROUNDING, TOO_LONG_A_DELAY
-from continuation.model.kernel import Floats
 
 _SPACING = 1 / 64
 _MOST_PROBES = 2000

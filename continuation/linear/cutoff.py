@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength.corrector import solve
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.linear.characteristic import Sites, batches
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.dominance import dominates, split_diagonal
 from continuation.linear.modes import Modes, eigenvalue_of_rank, lowest_eigenvalues, modes_up_to
 from continuation.linear.results import Cutoff
 from continuation.linear.survey import count_cases
-from continuation.model.kernel import Floats
 
 MAX_MODES = 30_000
 """The most modes that a scan or a diagram examines."""

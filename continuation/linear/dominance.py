@@ -7,8 +7,7 @@ all else from above. Rescaling variables is a diagonal similarity, which does no
 
 import numpy as np
 
-from continuation.arclength.equations import Flags
-from continuation.model.kernel import Floats
+from continuation.arrays import Flags, Floats
 
 
 def split_diagonal(terms: Floats) -> tuple[Floats, Floats]:

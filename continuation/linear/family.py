@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.errors import InputError, NoEquilibriumError
+from continuation.kernel import Kernel
 from continuation.linear.characteristic import Sites
 from continuation.linear.window import Window
-from continuation.model.kernel import Floats, Kernel
 from continuation.model.system import System
 
 INSET = 1e-6

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from continuation.errors import NoEquilibriumError
+from continuation.kernel import Expression
 from continuation.linear.linearisation import CONSTANT, MU, matrix_entries
 from continuation.model import Model
-from continuation.model.kernel import Expression
 from continuation.model.latex import definitions_latex, equations_latex, sizes_latex
 
 _BOUNDARIES = {"neumann": "Neumann", "dirichlet": "Dirichlet", "periodic": "periodic"}

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import symengine
 
-from continuation.model.kernel import Expression
+from continuation.kernel import Expression
 from continuation.model.system import System
 
 MU = symengine.Symbol("mu")

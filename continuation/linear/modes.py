@@ -7,10 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.linear.characteristic import Sites
 from continuation.linear.results import Mode
-from continuation.model.kernel import Floats
 
 # On the unbounded line, wavenumbers are sampled at this ratio of eigenvalues, to be refined by Newton.
 _BAND_RATIO = 2 ** (1 / 3)

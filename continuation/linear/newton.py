@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength.corrector import equilibrated, lengths, solve
-from continuation.arclength.equations import Equations, Flags
-from continuation.model.kernel import Floats
+from continuation.arclength.equations import Equations
+from continuation.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from continuation.arclength import Curve, Equations
 from continuation.arclength.sampling import Bundle
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 # Fine enough that a fold or a wiggle hidden inside one step is sampled.
 _CHORD_ERROR = 1e-4

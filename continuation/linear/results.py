@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from continuation.arrays import Floats
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.tables import Report, Reported
 
 Mode = int | tuple[int, int] | None

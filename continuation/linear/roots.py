@@ -1,15 +1,14 @@
 """The rightmost roots themselves, by Chebyshev collocation of the generator and Newton's method."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
-from continuation.linear.characteristic import Complexes, Matrices, Sites
+from continuation.arrays import Complexes, Floats
+from continuation.linear.characteristic import Matrices, Sites
 from continuation.linear.dominance import dominant_frequencies, split_diagonal
 from continuation.linear.modes import Modes
 from continuation.linear.results import Mode
-from continuation.model.kernel import Floats
 
 _FEWEST_SHOWN = 4
 _LARGEST_COLLOCATION = 1500
@@ -71,7 +70,7 @@ def roots_at(sites: Sites, eigenvalue: float, constant: bool) -> Complexes:
     return rightmost_roots(matrices, int(sites.neutral_counts(np.array(constant))))
 
 
-class RootTable(Mapping[Mode, Any]):
+class RootTable(Mapping[Mode, Complexes]):
     """Mode -> rightmost roots, computed on first use. On the unbounded line, None is the leading wave."""
 
     def __init__(self, sites: Sites, modes: Modes) -> None:

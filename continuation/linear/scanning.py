@@ -4,6 +4,7 @@ import numpy as np
 
 from continuation.arclength import follow
 from continuation.arclength.corrector import lengths
+from continuation.arrays import Floats
 from continuation.linear.census import lasting_contacts, take_census
 from continuation.linear.crossings import PathSearch, stretches
 from continuation.linear.family import INSET, Family, anchored_families
@@ -11,7 +12,6 @@ from continuation.linear.path import Path
 from continuation.linear.results import Crossing, Scan
 from continuation.linear.window import Range, Window, checked_axis
 from continuation.model import Model
-from continuation.model.kernel import Floats
 
 _SAMPLES_A_UNIT = 200
 # Contacts closer than this are simultaneous: no interval lies between them.

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.linear.characteristic import Sites, batches
 from continuation.linear.counting import Counts, count_roots
 from continuation.linear.modes import Modes
-from continuation.model.kernel import Floats
 
 ROUNDING = 1e-13
 """Roots are counted right of this many times the site's typical rate, so rounding makes none unstable."""

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
 from continuation.model import Model
-from continuation.model.kernel import Floats
 
 _NARROWEST_RANGE = 1e-9
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import symengine
 
+from continuation.kernel import Expression
 from continuation.model import limits
-from continuation.model.kernel import Expression
 from continuation.model.places import TextError
 from continuation.model.vocabulary import Function
 

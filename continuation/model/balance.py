@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from continuation.model.kernel import Expression, Floats, Kernel
+from continuation.arrays import Floats
+from continuation.kernel import Expression, Kernel
 from continuation.model.steady import Steady, finite
 from continuation.model.system import System
 

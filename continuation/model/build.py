@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import symengine
 
+from continuation.kernel import Expression
 from continuation.model import limits
 from continuation.model.description import Structure
 from continuation.model.domain import size_key
-from continuation.model.kernel import Expression
 from continuation.model.laws import conservation_laws
 from continuation.model.places import Entry, TextError
 from continuation.model.regularity import Regularity

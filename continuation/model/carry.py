@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.arclength import Curve, Settings, Stop, follow, locate
-from continuation.arclength.equations import Flags, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.errors import NoEquilibriumError
 from continuation.model.equilibrium import Found
-from continuation.model.kernel import Floats
 from continuation.model.steady import SOLVED, Steady, finite, newton
 from continuation.model.system import System
 

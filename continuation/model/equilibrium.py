@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import NoEquilibriumError
-from continuation.model.kernel import Floats
 from continuation.model.names import listed
 from continuation.model.scales import typical_sizes
 from continuation.model.search import search

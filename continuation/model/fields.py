@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.model.model import Model
 from continuation.model.names import Names, listed
 from continuation.model.places import TextError

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 import symengine
 
-from continuation.model.kernel import Expression, Floats
+from continuation.arrays import Floats
+from continuation.kernel import Expression
 from continuation.model.system import ConservationLaw
 
 _DECADES = np.array([0.3, 0.3, 4, 4, 12, 12, 12, 30, 30, 30, 30, 30])

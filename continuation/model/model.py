@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError, NoEquilibriumError
 from continuation.files import PathLike
+from continuation.kernel import Kernel
 from continuation.model.build import Built, build
 from continuation.model.carry import carry
 from continuation.model.description import Description, describe
 from continuation.model.domain import Domain, domain_table, size_key
 from continuation.model.equilibrium import Found, from_guess, from_search
-from continuation.model.kernel import Floats, Kernel
 from continuation.model.labels import checked_label, derived_label
 from continuation.model.names import Names, listed, remedy
 from continuation.model.places import Places, shown

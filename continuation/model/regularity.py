@@ -2,8 +2,8 @@
 
 import symengine
 
+from continuation.kernel import Expression
 from continuation.model import algebra, limits
-from continuation.model.kernel import Expression
 from continuation.model.places import TextError
 from continuation.model.system import System
 from continuation.model.vocabulary import FUNCTIONS

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.model.kernel import Floats, Kernel
+from continuation.arrays import Floats
+from continuation.kernel import Kernel
 from continuation.model.steady import Steady, finite, jacobian_entries, magnitude, zeroed
 from continuation.model.system import System
 

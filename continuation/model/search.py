@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.model.balance import balanced
-from continuation.model.kernel import Floats
 from continuation.model.scales import typical_sizes
 from continuation.model.steady import ROUND_OFF, SOLVED, Steady, is_genuine, newton
 

@@ -10,10 +10,9 @@ import numpy as np
 import symengine
 from numpy.typing import NDArray
 
-from continuation.model.kernel import Expression, Floats, Kernel
+from continuation.arrays import Flags, Floats
+from continuation.kernel import Expression, Kernel
 from continuation.model.system import System
-
-Flags = NDArray[np.bool_]
 
 ROUND_OFF = 1e-15
 SOLVED = 1e-11

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
-from continuation.model.kernel import Expression
+from continuation.kernel import Expression
 
 Derived = TypeVar("Derived")
 

@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 import symengine
 
+from continuation.kernel import Expression
 from continuation.model import algebra, limits
 from continuation.model.description import Structure
-from continuation.model.kernel import Expression
 from continuation.model.names import Names, plain
 from continuation.model.places import Entry, TextError, shown
 from continuation.model.syntax import Node

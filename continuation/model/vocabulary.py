@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import symengine
 
-from continuation.model.kernel import Expression
+from continuation.kernel import Expression
 from continuation.model.names import Names, closest, listed, plain
 from continuation.model.places import TextError
 from continuation.model.syntax import DISTRIBUTED, NEUTRAL, Node

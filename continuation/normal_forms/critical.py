@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from continuation.arclength.corrector import equilibrated, solve
-from continuation.arclength.equations import Ints
-from continuation.linear.characteristic import Complexes
+from continuation.arrays import Complexes, Floats, Ints
+from continuation.kernel import Kernel
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.cutoff import cover
 from continuation.linear.linearisation import pointwise_laws
 from continuation.linear.survey import survey
 from continuation.model import Model
-from continuation.model.kernel import Floats, Kernel
 from continuation.model.steady import Steady
 from continuation.model.system import System
 from continuation.normal_forms.monomials import Monomial, coefficient, without_noise

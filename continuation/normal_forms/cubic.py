@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from continuation.arclength.equations import Ints
-from continuation.linear.characteristic import Complexes, batches
+from continuation.arrays import Complexes, Floats, Ints
+from continuation.linear.characteristic import batches
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.normal_forms.monomials import coefficient, standard
 from continuation.normal_forms.solves import Roots, critical_roots
 from continuation.normal_forms.taylor import build_taylor

@@ -13,9 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from continuation.arclength.equations import Ints
-from continuation.linear.characteristic import Complexes
-from continuation.model.kernel import Floats
+from continuation.arrays import Complexes, Floats, Ints
 from continuation.normal_forms.solves import Roots, forced_waves
 from continuation.normal_forms.waves import Forms
 

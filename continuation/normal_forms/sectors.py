@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError, UnsupportedError
-from continuation.model.kernel import Floats
 from continuation.normal_forms.results import Line, Pair, Sector, State, Unfolding
 from continuation.normal_forms.words import mixed_name, pure_name, sector_phrase
 

@@ -8,10 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from continuation.arclength.corrector import solve
-from continuation.arclength.equations import Flags
-from continuation.linear.characteristic import Complexes
+from continuation.arrays import Complexes, Flags, Floats
 from continuation.linear.linearisation import pointwise_laws
-from continuation.model.kernel import Floats
 from continuation.normal_forms.waves import ROUND_OFF, Forms, Waves
 
 _WORST_CONDITION = 1e11

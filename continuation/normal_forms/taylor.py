@@ -12,8 +12,8 @@ from itertools import groupby, permutations
 import numpy as np
 import symengine
 
-from continuation.arclength.equations import Ints
-from continuation.model.kernel import Expression, Floats, Kernel
+from continuation.arrays import Floats, Ints
+from continuation.kernel import Expression, Kernel
 from continuation.model.system import System
 
 POINTWISE, GRADIENT, DIVERGENCE, MEAN = range(4)

@@ -10,10 +10,10 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.linear.results import Mode
 from continuation.linear.window import Axis
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.normal_forms.critical import Place
 from continuation.normal_forms.monomials import Monomial, is_possible, standard
 from continuation.normal_forms.results import Unfolding

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.arclength.equations import Ints
-from continuation.linear.characteristic import Complexes, Sites
+from continuation.arrays import Complexes, Floats, Ints
+from continuation.linear.characteristic import Sites
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.normal_forms.taylor import DIVERGENCE, GRADIENT, MEAN, POINTWISE, Terms, build_taylor
 
 ROUND_OFF = 1e-15

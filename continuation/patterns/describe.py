@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course
 from continuation.patterns.results import Pattern

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Complexes, Floats
 from continuation.patterns.mesh import Integers, Mesh
 from continuation.patterns.rates import by_delay
-from continuation.patterns.results import Complexes
 
 Adjust = Callable[[slice, Floats], None]
 """Called after each interval with the rows that later ones read, and their flattened states to change."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation.arrays import Complexes
 from continuation.patterns.families import Family
 from continuation.patterns.profile import Profile
-from continuation.patterns.results import Complexes
 
 RADIANS_PER_DEGREE = 0.7
 """How far the fastest perturbation may turn in one interval, for each degree of the polynomials."""

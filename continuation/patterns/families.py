@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.mesh import Integers
 from continuation.patterns.profile import cosines, midpoints
 

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Complexes, Floats
 from continuation.patterns.evolution import Evolution, Monodromy
 from continuation.patterns.exponents import NOT_CONVERGED, Part
 from continuation.patterns.families import Family
 from continuation.patterns.krylov import dominant
 from continuation.patterns.rates import Rates
-from continuation.patterns.results import Complexes
 
 ILL_CONDITIONED = "the Floquet multipliers are ill-conditioned"
 

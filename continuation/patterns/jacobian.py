@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.evolution import Evolution
 from continuation.patterns.krylov import LeastResidual
 from continuation.patterns.profile import Profile

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 Operator = Callable[[Floats], Floats]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 from numpy.typing import NDArray
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 Integers = NDArray[np.intp]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from continuation.arclength.corrector import correct
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.evolution import Evolution
 from continuation.patterns.families import family
 from continuation.patterns.jacobian import OrbitJacobian, Unsolvable

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.mesh import Integers, Mesh
 
 _ZOOMS = 7

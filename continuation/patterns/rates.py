@@ -8,9 +8,10 @@ from functools import lru_cache
 import numpy as np
 import symengine
 
+from continuation.arrays import Floats
+from continuation.kernel import Expression, Kernel
 from continuation.linear.window import Axis, Window
 from continuation.model import Model
-from continuation.model.kernel import Expression, Floats, Kernel
 from continuation.model.system import System
 from continuation.patterns.families import Family, Frozen
 from continuation.patterns.profile import Profile, midpoints, synthesis

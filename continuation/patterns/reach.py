@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.families import Frozen
 from continuation.patterns.rates import Rates, by_delay
 

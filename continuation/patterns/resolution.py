@@ -5,8 +5,8 @@ from numbers import Real
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
-from continuation.model.kernel import Floats
 from continuation.patterns.mesh import Mesh
 from continuation.patterns.problem import Solution
 from continuation.patterns.profile import Profile, synthesis

@@ -7,14 +7,12 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from continuation.arrays import Complexes, Floats
 from continuation.files import PathLike
 from continuation.linear.window import Axis
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.patterns.profile import Profile
 from continuation.tables import Report, Reported
-
-Complexes = NDArray[np.complex128]
 
 STOPS = {
     "range": "The branch left the range.",

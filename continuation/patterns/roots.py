@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Complexes, Floats
 from continuation.patterns.evolution import Evolution, Monodromy
 from continuation.patterns.exponents import NOT_CONVERGED, RADIANS_PER_DEGREE, TOO_FINE, Part
 from continuation.patterns.families import Family
 from continuation.patterns.krylov import dominant
 from continuation.patterns.mesh import Mesh
 from continuation.patterns.rates import Rates, by_delay
-from continuation.patterns.results import Complexes
 
 _DEGREE = 6
 _MOST_INTERVALS = 300

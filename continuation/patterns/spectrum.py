@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.patterns.exponents import RADIANS_PER_DEGREE, TOO_FINE, Part
 from continuation.patterns.families import family
 from continuation.patterns.floquet import floquet

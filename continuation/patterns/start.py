@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from continuation.arrays import Complexes, Floats
 from continuation.errors import UnsupportedError
 from continuation.linear.results import Crossing
-from continuation.model.kernel import Floats
 from continuation.patterns.exponents import Part
 from continuation.patterns.families import family
 from continuation.patterns.mesh import Mesh
@@ -17,7 +17,7 @@ from continuation.patterns.problem import Problem, Solution
 from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course, Rates
 from continuation.patterns.resolution import FEWEST_HARMONICS, degree_for
-from continuation.patterns.results import Complexes, PatternEvent
+from continuation.patterns.results import PatternEvent
 from continuation.patterns.roots import Characteristic
 from continuation.patterns.spectrum import Spectrum
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.documents import Document, Format, require, restored, restored_fields
 from continuation.files import PathLike, write_text
 from continuation.linear.window import checked_axis
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.patterns.mesh import Mesh
 from continuation.patterns.profile import Profile
 from continuation.patterns.results import STOPS, Pattern, PatternBranch, PatternEvent

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from continuation.arclength import Settings, Stop, follow
-from continuation.arclength.equations import Flags, Floats, Ints
+from continuation.arrays import Flags, Floats, Ints
 from continuation.patterns.describe import describe, describe_end
 from continuation.patterns.problem import Solution
 from continuation.patterns.profile import Profile

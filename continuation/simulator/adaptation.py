@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.grid import Grid
 from continuation.simulator.resolution import Outlook, Spectrum, coarser, finer, ladder, most_points
 from continuation.simulator.start import Start

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import symengine
 
+from continuation.arrays import Floats
+from continuation.kernel import Kernel
 from continuation.model import Model
-from continuation.model.kernel import Floats, Kernel
 from continuation.model.system import System
 from continuation.simulator.grid import Grid
 

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.lines import Line, line
 
 Operation = Callable[[Floats], Floats]

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.grid import Grid
 from continuation.simulator.radau import Radau
 

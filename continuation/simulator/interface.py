@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from continuation.arrays import Floats
 from continuation.errors import InputError, UnsupportedError
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.simulator.progress import shown_progress
 from continuation.simulator.recording import PICTURE_INTERVALS
 from continuation.simulator.resolution import most_points

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import fft
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 # Up to this many points a matrix product beats a pair of fast transforms.
 _DENSE_POINTS = 192

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 MOST_ITERATIONS = 30
 _MEMORY = 12

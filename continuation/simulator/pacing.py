@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.stepper import Trial
 
 _SAFETY = 0.78

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.equations import Equations
 from continuation.simulator.grid import Grid
 

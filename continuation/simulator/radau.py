@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import Polynomial, chebyshev, legendre
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 
 
 class Radau:

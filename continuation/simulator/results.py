@@ -6,10 +6,10 @@ from numbers import Integral
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
 from continuation.files import PathLike
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.tables import Report, Reported, Table, counted, shown
 
 Mode = int | tuple[int, int]

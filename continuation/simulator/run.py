@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
-from continuation.model.kernel import Floats
 from continuation.simulator.adaptation import Adaptation
 from continuation.simulator.grid import Grid
 from continuation.simulator.history import History

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError
 from continuation.model import Model
 from continuation.model.fields import compile_field
-from continuation.model.kernel import Floats
 
 _SPLINE_DEGREE = 7
 _SPLINE_MARGIN = 24

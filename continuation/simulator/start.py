@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from continuation.arrays import Floats
 from continuation.errors import InputError, NoEquilibriumError
+from continuation.kernel import Kernel
 from continuation.model import Model
-from continuation.model.kernel import Floats, Kernel
 from continuation.model.names import Names, remedy
 from continuation.model.system import System
 from continuation.simulator.grid import Grid

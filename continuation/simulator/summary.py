@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.grid import Grid
 from continuation.simulator.results import Mode, Summary
 from continuation.simulator.stepper import NEGLIGIBLE, SLIGHT_MOTION, round_off

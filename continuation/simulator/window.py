@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator.grid import Grid
 from continuation.simulator.history import History
 

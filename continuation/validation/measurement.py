@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from continuation.model.kernel import Floats
+from continuation.arrays import Floats
 from continuation.simulator import Simulation
 from continuation.simulator.results import Mode, mode_amplitudes
 

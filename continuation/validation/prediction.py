@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation.arrays import Complexes, Floats
 from continuation.diagram.results import Arc, Diagram
-from continuation.linear.characteristic import Complexes, Sites
+from continuation.linear.characteristic import Sites
 from continuation.linear.modes import modes_up_to
 from continuation.linear.results import Mode
 from continuation.linear.roots import RootTable, roots_at
 from continuation.linear.window import Window
 from continuation.model import Model
-from continuation.model.kernel import Floats
 from continuation.model.steady import Steady, newton
 
 # Distances from the arc, as fractions of the window, in the order tried.

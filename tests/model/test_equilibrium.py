@@ -10,8 +10,8 @@ import pytest
 
 import problems
 from continuation import InputError, Model, NoEquilibriumError
+from continuation.kernel import Kernel
 from continuation.model.equilibrium import find_equilibria
-from continuation.model.kernel import Kernel
 
 
 def scalar(text, guess=None, **parameters):

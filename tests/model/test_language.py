@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from continuation import InputError, Model, UnsupportedError
-from continuation.model.kernel import Kernel
+from continuation.kernel import Kernel
 from continuation.model.values import parse_constant
 from continuation.model.vocabulary import FUNCTIONS
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import problems
 from continuation import InputError, Model
+from continuation.kernel import Kernel
 from continuation.model import limits
 from continuation.model.fields import compile_field
-from continuation.model.kernel import Kernel
 from continuation.model.latex import equations_latex
 from continuation.model.places import TextError
 from continuation.model.reading import decoded, read_text
