@@ -137,7 +137,7 @@ class Discovery:
             kept[seed] &= not kept[owner]
         self._waiting = others[np.bincount(which, kept[owners], len(seeds) + len(others))[len(seeds) :] == 0]
         # Where sheets cross, a seed passes for ours though its curve leaves along the other sheet.
-        doubtful = np.flatnonzero(kept & ~seeds.lanes.singular & (len(self._surface.crossings) > 0))
+        doubtful = np.flatnonzero(kept & ~seeds.lanes.singular & (not self._critical.family.fixed))
         if len(doubtful):
             middles = np.vstack([_spread(curves[row], self._critical.omega) for row in doubtful])
             kept[doubtful] = self._surface.holds(middles).reshape(len(doubtful), -1).mean(axis=1) > 0.5

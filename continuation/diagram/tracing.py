@@ -27,6 +27,8 @@ from continuation.normal_forms.cubic import has_normal_forms
 
 MAX_COUNTS = 50_000_000
 """The most pairs of a region and a mode whose roots are counted."""
+MAX_WORK = 5e9
+"""The same, times variables squared, times one plus the largest product of frequency and delay."""
 
 _BARREN_ROUNDS, _MOST_ROUNDS = 6, 24
 _MOST_SPLIT_LINKS = 400
@@ -69,10 +71,13 @@ class _Tracer:
         folds = (layout.lanes.singular & ~layout.lanes.crossed)[layout.bundle.lanes]
         self.surface.folds = layout.bundle.points[folds, : self.surface.family.width]
         faces = find_faces(layout, self.zones)
-        if len(faces.places) * len(self.critical.modes) > MAX_COUNTS:
+        family, points, modes = self.critical.family, layout.bundle.points, len(self.critical.modes)
+        turns = np.nan_to_num(points[:, self.critical.omega, None] * family.lags(points)).max(initial=0)
+        counts = len(faces.places) * modes
+        if counts > MAX_COUNTS or counts * family.model.system.size**2 * (1 + turns) > MAX_WORK:
             raise UnsupportedError(
-                f"This window has {len(faces.places):,} regions and {len(self.critical.modes):,} modes; "
-                f"the limit is {MAX_COUNTS:,} pairs of the two. Narrow the ranges, or shrink the domain."
+                f"Counting the roots of {modes:,} modes in each of {len(faces.places):,} regions is past the "
+                "limit. Narrow the ranges, or shrink the domain or the delays."
             )
         return faces, self.probes.add_linked(faces.places[[cause is None for cause in faces.causes]])
 

@@ -221,3 +221,12 @@ def test_a_curve_drawn_twice_over_keeps_the_point_on_each_equilibrium(side):
     (point,) = of_kind(diagram, "hopf-hopf")
     assert (point.x, point.y, point.model.equilibrium["u"]) == pytest.approx((0.25, 0.2, side / 2))
     assert all(one.end == other.start for one, other in pairwise(diagram.first_curve))
+
+
+def test_a_curve_of_a_sheet_that_is_met_only_on_the_edge_is_left_out():
+    equations = {"u": "(u - q)*(p + u - q)", "a": "(q - 0.3)*a - b", "b": "a + (q - 0.3)*b"}
+    diagram = traced(
+        equations, {"p": -0.5, "q": 0.5}, {"u": 0.5, "a": 0, "b": 0}, ("p", -1, 0), ("q", 0.1, 1)
+    )
+    (hopf,) = of_kind(diagram, "hopf")
+    assert hopf.states[:, 0] == pytest.approx(0.3)

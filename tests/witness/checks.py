@@ -118,8 +118,11 @@ def check_graph(diagram):
         assert abs(shapely.LineString(places).length - length) < DRAWING_ERROR, f"arcs do not cover {branch}"
         for stop, end in zip(branch.stops, places[[0, -1]], strict=True):
             assert stop != "edge" or np.abs(end - 0.5).max() > 0.5 - 1e-5, f"{branch} ends short of the edge"
+    places = [(diagram.x.unit(point.x), diagram.y.unit(point.y)) for point in diagram.points]
     for node, point in enumerate(diagram.points):
-        arcs = [arc for *_, arc in graph.edges(node, data="arc")]
+        # Where three curves pass through one place, their arcs meet at the first of its points.
+        together = [node] + [other for other in range(node) if math.dist(places[other], places[node]) < 1e-7]
+        arcs = [arc for *_, arc in graph.edges(next(filter(graph.degree, together), node), data="arc")]
         assert arcs, f"no arc meets {point}"
         assert point.on_boundary == any(arc.on_boundary for arc in arcs), f"{point} and its arcs differ"
 
