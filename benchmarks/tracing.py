@@ -33,7 +33,8 @@ def rivals():
         "modetrace, 7 curves": tracer(model, *WINDOW.values(), starts, job.STEP),
         "pycont-lite, 7 curves": partial(with_pycont.run, curves),
         "bice, 7 curves": partial(with_bice.run, curves),
-        "jaxcont, 7 curves": partial(with_jaxcont.run, curves),
+        "jaxcont, 7 curves in turn": partial(with_jaxcont.run, curves, with_jaxcont.in_turn),
+        "jaxcont, 7 curves under `vmap`": partial(with_jaxcont.run, curves),
     }
 
 
@@ -63,14 +64,13 @@ def main():
         ],
     )
 
-    whole, plain, seven, pycont, _, jaxcont = jobs
+    whole, plain, seven, pycont, _, in_turn, mapped = jobs
     rows = [
         measure.ratio_row(
             "pycont-lite's 7 curves over the whole `trace`", times[pycont], times[whole], least=5
         ),
-        measure.ratio_row(
-            "Time a point for the 7 curves, over jaxcont's", each[seven], each[jaxcont], most=2
-        ),
+        measure.ratio_row("Time a point, over jaxcont's in turn", each[seven], each[in_turn], most=2),
+        measure.ratio_row("Time a point, over jaxcont's under `vmap`", each[seven], each[mapped], most=2),
         measure.ratio_row("`trace` with criticality, over without", times[whole], times[plain], most=1.5),
     ]
     measure.print_table(measure.RATIO_COLUMNS, rows)

@@ -25,11 +25,12 @@ def follow(curve):
     return branch.params, branch.states[:, 1], branch.valid
 
 
-# Side by side is faster than one curve after another.
-follow_all = jax.jit(jax.vmap(follow))
+# Side by side is the faster way; one curve after another is how a loop would have it.
+side_by_side = jax.jit(jax.vmap(follow))
+in_turn = jax.jit(lambda curves: jax.lax.map(follow, curves))
 
 
-def run(curves):
+def run(curves, follow_all=side_by_side):
     modes, starts, lasts = (np.array(column, dtype=float) for column in zip(*curves, strict=True))
     alphas, taus, valid = map(np.asarray, follow_all((modes, starts, lasts)))
     return [(curve[0], alphas[row, valid[row]], taus[row, valid[row]]) for row, curve in enumerate(curves)]
