@@ -1,7 +1,5 @@
 """`trace`: discover, lay out, audit, and go round again until the audit has nothing more to say."""
 
-from collections import Counter
-
 import numpy as np
 import shapely
 
@@ -121,6 +119,11 @@ class _Tracer:
                 if stop in (Stop.STALLED, Stop.UNBOUNDED, Stop.STEP_LIMIT)
             ]
         gaps = gaps[:5] + [f"{len(gaps) - 5} more branch ends stopped early."] * (len(gaps) > 5)
+        unknown = self.probes.places[
+            ~self.probes.known & (np.arange(len(self.probes.known)) >= len(self.surface.places))
+        ]
+        if len(unknown):
+            gaps.append(f"The audit has a gap at {self.window.describe(unknown[0])}: {TOO_LONG_A_DELAY}.")
         if not self.discovery.finished:
             gaps.append("Some critical points were found but not traced. Narrow the ranges.")
         if not self.surface.exhausted:
@@ -150,12 +153,6 @@ class _Tracer:
         network = build_network(layout, stable)
 
         gaps = [zone.warning(self.window) for zone in self.zones] + self._unfinished(layout, faces) + marginal
-        stray = Counter(region.unresolved for region in regions if region.unresolved)
-        gaps += [
-            f"{number} regions are not resolved: {cause}."
-            for cause, number in stray.items()
-            if cause not in {zone.cause for zone in self.zones}
-        ]
         x, y = self.window.axes
         return Diagram(
             model=model,

@@ -10,8 +10,8 @@ For the other parts of the package:
 - `Model.labels[name]`, and `labels.derived_label(name)` without a model: safe LaTeX, with no dollars.
 - `latex.equations_latex(model)` and `latex.definitions_latex(model)`: name -> right-hand side;
   `latex.sizes_latex(model)` for the domain.
-- `names.canonical_name(name, declared)`: τ for tau and the like. `Model.with_parameters` and
-  `Model.varied_parameter` apply it themselves, and the first takes constant text as a value.
+- `Model.with_parameters` and `Model.varied_parameter` take τ for tau and the like, and the first takes
+  constant text as a value.
 - `equilibrium.find_equilibria(model)`: all that a search finds.
 
 The text of a catalogue file is `problems.text(name)`.

@@ -56,11 +56,6 @@ class Names:
         return splits.get(len(word))
 
 
-def canonical_name(name: str, declared: Iterable[str]) -> str | None:
-    """The one of `declared` that `name` spells, or None."""
-    return Names(declared).find(name.strip())
-
-
 def closest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` is most likely a slip for."""
     folded = {plain(choice).casefold(): choice for choice in choices}
