@@ -119,9 +119,8 @@ class _Tracer:
                 if stop in (Stop.STALLED, Stop.UNBOUNDED, Stop.STEP_LIMIT)
             ]
         gaps = gaps[:5] + [f"{len(gaps) - 5} more branch ends stopped early."] * (len(gaps) > 5)
-        unknown = self.probes.places[
-            ~self.probes.known & (np.arange(len(self.probes.known)) >= len(self.surface.places))
-        ]
+        nodes = len(self.surface.places)
+        unknown = self.probes.places[nodes:][~self.probes.known[nodes:]]
         if len(unknown):
             gaps.append(f"The audit has a gap at {self.window.describe(unknown[0])}: {TOO_LONG_A_DELAY}.")
         if not self.discovery.finished:
