@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from benchmarks import measure
 from benchmarks.processes import MODETRACE
 
-ROUNDS = 3
+ROUNDS = 7
 SWEEP = "sweep predator-taxis --x alpha=0:1 --y tau=0:1.5 --over du=0.005:0.1:200 --no-sheet"
 
 

@@ -1,10 +1,14 @@
 """Tracing in other processes. Only data travels, and the caller alone writes files."""
 
 import json
+import multiprocessing
+import os
 import signal
+import sys
+import threading
 import warnings
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -73,9 +77,43 @@ def outcomes(
 
 def _locally(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Outcome]:
     if workers == 1:
-        yield from (trace_one(job, case) for case in cases)
-        return
+        return (trace_one(job, case) for case in cases)
+    # A fork has everything imported already, but is safe only on Linux and with no other thread.
+    forks = sys.platform == "linux" and threading.active_count() == 1
+    return (_in_forks if forks else _in_new_processes)(job, cases, workers)
 
+
+def _in_forks(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Outcome]:
+    others = set(multiprocessing.active_children())
+    executor = ProcessPoolExecutor(
+        min(workers, len(cases)), multiprocessing.get_context("fork"), _end_with_parent
+    )
+    try:
+        with suppress(BrokenExecutor):
+            with _holding_back_interrupts():
+                finished = as_completed([executor.submit(trace_one, job, case) for case in cases])
+            for future in finished:
+                # Diagrams that were finished when a worker died may still come after the failures.
+                with suppress(BrokenExecutor):
+                    yield future.result()
+    finally:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        executor.shutdown()
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would otherwise wait for ever if their parent were killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _in_new_processes(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Outcome]:
     from joblib import Parallel, delayed
 
     parallel = Parallel(n_jobs=workers, backend="loky", batch_size=1, return_as="generator_unordered")
@@ -108,14 +146,14 @@ def _holding_back_interrupts() -> Iterator[None]:
 
 
 def _on_cluster(job: Job, cases: Sequence[Parameters], client: Any) -> Iterator[Outcome]:
-    from distributed import KilledWorker, as_completed
+    import distributed
 
     futures = client.map(trace_one, [job] * len(cases), cases, pure=False)
     try:
-        for future in as_completed(futures, loop=client.loop):
+        for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()
-            except KilledWorker:
+            except distributed.KilledWorker:
                 continue
             except Exception as error:
                 raise ModetraceError(
