@@ -84,7 +84,9 @@ def cluster():
 
 
 @pytest.fixture(params=["processes", "dask"])
-def pool(request):
+def pool(request, monkeypatch):
+    # Forking a test runner is not safe; the command's own tests cover forked workers.
+    monkeypatch.setattr(workers, "_in_forks", workers._in_new_processes)
     return {"workers": 2} if request.param == "processes" else {"client": request.getfixturevalue("cluster")}
 
 

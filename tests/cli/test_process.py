@@ -98,3 +98,52 @@ def test_ctrl_c_keeps_the_finished_part_of_a_sweep_and_shows_no_traceback(finish
     message = child.communicate()[1]
     assert child.returncode == 130 and message.count("\n") == 1 and "to resume" in message, message
     assert finished - 1 <= sum(entry.complete for entry in Atlas.load("atlas").entries) < 500
+
+
+def busy_sweep(count):
+    """The command under way on two workers, and those workers."""
+    words = [
+        *COMMAND,
+        "sweep",
+        "cells.toml",
+        *WINDOW,
+        "--over",
+        f"d=1:2:{count}",
+        "--no-sheet",
+        "--workers",
+        "2",
+    ]
+    child = subprocess.Popen([*words, "-o", "atlas"], stdout=subprocess.DEVNULL)
+    while child.poll() is None and not list(Path().glob("atlas/diagrams/d=*")):
+        time.sleep(0.02)
+    return child, [
+        each
+        for each in psutil.Process(child.pid).children()
+        if "resource_tracker" not in " ".join(each.cmdline())
+    ]
+
+
+@posix
+def test_a_sweep_survives_a_killed_worker():
+    child, workers = busy_sweep(40)
+    workers[0].kill()
+    assert child.wait() == 0
+    assert [entry.complete for entry in Atlas.load("atlas").entries] == [True] * 40
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only forked workers watch their parent")
+def test_workers_do_not_outlive_a_killed_sweep():
+    def running(worker):
+        try:
+            return worker.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    child, workers = busy_sweep(500)
+    assert len(workers) == 2
+    child.kill()
+    child.wait()
+    deadline = time.monotonic() + 30
+    while any(map(running, workers)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not any(map(running, workers))
