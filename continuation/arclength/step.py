@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.arclength.corrector import Correction, correct, dots, lengths
+from continuation.arclength.corrector import TOLERANCE, Correction, correct, dots, lengths
 from continuation.arclength.equations import Equations
 from continuation.arclength.sampling import Cubics
 from continuation.arrays import Flags, Floats, Ints
@@ -39,7 +39,7 @@ class Settings:
     min_step: float = 1e-9
     max_turn: float = 0.4
     max_steps: int = 2000
-    tolerance: float = 1e-10
+    tolerance: float = TOLERANCE
     crossing_step: float = 1e-5
 
 

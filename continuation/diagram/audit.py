@@ -17,9 +17,9 @@ from continuation.linear.census import take_census
 from continuation.linear.characteristic import batches
 from continuation.linear.counting import UNKNOWN
 from continuation.linear.critical import Critical
+from continuation.linear.crossings import SPLIT_AT
 
 _BESIDE_UNRESOLVED = 1e-3
-_SPLIT_AT = np.array([0.26, 0.51, 0.77])
 
 
 class Probes:
@@ -76,7 +76,7 @@ class Probes:
         """Replace links by chains of shorter ones."""
         links = self.links[chosen]
         starts, ends = self.places[links[:, :1]], self.places[links[:, 1:]]
-        places = (starts + _SPLIT_AT[:, None] * (ends - starts)).reshape(-1, 2)
+        places = (starts + SPLIT_AT[:, None] * (ends - starts)).reshape(-1, 2)
         added = self._add(places, *self._surface.over(places), discovery).reshape(len(links), -1)
         chains = np.hstack([links[:, :1], added, links[:, 1:]])
         self.links = np.vstack(

@@ -12,7 +12,7 @@ import shapely
 from continuation.arclength.corrector import dots, lengths
 from continuation.arclength.sampling import Bundle
 from continuation.arrays import Flags, Floats, Ints
-from continuation.diagram.planar import RESOLUTION, Segments, cross, feet
+from continuation.diagram.planar import RESOLUTION, SLANT, Segments, cross, feet
 from continuation.errors import UnsupportedError
 from continuation.linear.characteristic import batches
 
@@ -258,7 +258,7 @@ def _distinct(bundle: Bundle, places: Places) -> Places:
         (lanes[:, 0] != lanes[:, 1]) | (lengths((points[:, 0] - points[:, 1]) / scales) > 1e-3)
     )
     keys = np.sort(lanes[rows], axis=1)
-    order = np.lexsort((points[rows, 0, :2] @ [0.8191, 0.5737], *keys.T))
+    order = np.lexsort((points[rows, 0, :2] @ SLANT, *keys.T))
     rows, keys = rows[order], keys[order]
     apart = np.diff(keys, axis=0, prepend=-1).any(axis=1)
     apart |= lengths(np.diff(points[rows, 0, :2], axis=0, prepend=np.inf)) > _SAME_CONTACT

@@ -10,9 +10,9 @@ from continuation.arclength.sampling import Bundle
 from continuation.arrays import Floats, Ints
 from continuation.diagram.contacts import Contacts, Places, including
 from continuation.diagram.lanes import Lanes
+from continuation.diagram.surface import SAME_STATE
 from continuation.linear.family import INSET
 
-_SAME_STATE = 1e-5
 # By each root: 0 if it oscillates, 1 if it is steady in a pattern, 2 if steady in the constant mode.
 _PAIR_KINDS = np.array(
     [
@@ -85,7 +85,7 @@ def meeting_points(contacts: Contacts, lanes: Lanes, takens: list[Junction]) -> 
     steady, modes = roots.steady[contacts.lanes], critical.groups[roots.modes[contacts.lanes]]
     constant = critical.modes.constant[modes]
     gaps = (points[:, 0] - points[:, 1])[:, :omega] / critical.family.scales(points[:, 0])
-    genuine = lengths(gaps) < _SAME_STATE
+    genuine = lengths(gaps) < SAME_STATE
     one_mode = modes[:, 0] == modes[:, 1]
     if critical.banded:
         one_mode = np.abs(points[:, 0, -1] - points[:, 1, -1]) <= 1e-3 * (

@@ -12,6 +12,8 @@ from continuation.arrays import Floats, Ints
 
 RESOLUTION = 1e-8
 """Places closer than this share of the window are one."""
+SLANT = np.array([0.8191, 0.5737])
+"""A direction that no curve is likely to keep square to: sorting along it makes near places neighbours."""
 
 
 def cross(first: Floats, second: Floats) -> Floats:
@@ -31,7 +33,7 @@ def feet(places: Floats, starts: Floats, chords: Floats) -> tuple[Floats, Floats
 
 def snapped(places: Floats) -> Ints:
     """For each place, one that stands for all within the resolution of it."""
-    order = np.argsort(places @ [0.8191, 0.5737])
+    order = np.argsort(places @ SLANT)
     apart = lengths(np.diff(places[order], axis=0, prepend=np.inf)) > RESOLUTION
     # Prefer a place on the frame, so that curves still end exactly on it.
     groups = np.cumsum(apart) - 1

@@ -9,6 +9,7 @@ from continuation.arclength.corrector import equilibrated
 from continuation.arclength.equations import central_differences
 from continuation.arrays import Floats, Ints
 from continuation.diagram.criticality import coefficients
+from continuation.diagram.following import ZERO_FREQUENCY
 from continuation.diagram.lanes import loses_rank
 from continuation.diagram.restart import lanes_at
 from continuation.diagram.results import Point
@@ -24,7 +25,6 @@ from continuation.model import Model
 
 # The point may leave its diagram's window, by up to this many widths.
 _ROOM = 10.0
-_TINY_FREQUENCY = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class _PointEquations:
         ]
         self.lanes = lanes_at(family, base[None], kinds, point.modes, point.wavenumbers)
         self.critical = critical = self.lanes.critical
-        self.tiny = _TINY_FREQUENCY * (critical.rate or 1.0)
+        self.tiny = ZERO_FREQUENCY * (critical.rate or 1.0)
         omegas = [self.tiny] if point.kind == "bogdanov-takens" else point.omegas
         own = np.column_stack([omegas, *[np.square(point.wavenumbers)] * critical.banded])
         self.start = np.concatenate([base, own.ravel()])

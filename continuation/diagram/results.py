@@ -51,7 +51,8 @@ class Branch(CriticalCurve):
     ----------
     stops
         Why its first and its last end stopped: "edge", "closed", "bogdanov-takens", "zero-wavenumber",
-        or, in a diagram that is not complete, a stop reason of `continuation.arclength`.
+        or, in a diagram that is not complete, "unresolved" (it entered such a region) or a stop reason
+        of `continuation.arclength`.
     """
 
     stops: tuple[str, str]
@@ -153,7 +154,7 @@ class Audit:
     grid
         Probes along each axis.
     probes
-        Places at which roots were counted: the grid, and one in each region.
+        Places at which roots were counted: the grid, one in each region, and any added to look closer.
     mismatches
         Pairs of neighbouring probes whose counts the curves between them do not explain.
     """

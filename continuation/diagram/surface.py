@@ -16,7 +16,8 @@ from continuation.linear.window import Window
 MAX_SHEETS = 12
 """The search for further sheets stops once there are this many a place, on average."""
 
-_SAME_STATE = 1e-5
+SAME_STATE = 1e-5
+"""Points of the family closer than this, in scaled unknowns, are one equilibrium."""
 _CEASING = (Stop.HALTED, Stop.UNBOUNDED, Stop.STALLED, Stop.STEP_LIMIT)
 _INSIDE = (INSET / 2, 1 - INSET / 2)
 # Rows of: the place's index, a start on the surface, the line's axis and slope, and its two bounds.
@@ -79,7 +80,7 @@ class Surface:
         scales = self.family.scales(points)
         for gap in range(1, int(np.bincount(keys).max(initial=0))):
             alike = (keys[gap:] == keys[:-gap]) & (
-                lengths((points[gap:] - points[:-gap]) / scales[gap:]) < _SAME_STATE
+                lengths((points[gap:] - points[:-gap]) / scales[gap:]) < SAME_STATE
             )
             first[gap:][alike] = order[:-gap][alike]
         return first[np.argsort(order)]
@@ -216,4 +217,4 @@ class Surface:
         """Whether regular equilibria lie on this surface rather than on another."""
         origins, sheets = self.over(points[:, :2])
         gaps = lengths((sheets - points[origins]) / self.family.scales(sheets))
-        return np.bincount(origins, gaps < 30 * _SAME_STATE, len(points)) > 0
+        return np.bincount(origins, gaps < 30 * SAME_STATE, len(points)) > 0

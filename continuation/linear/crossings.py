@@ -17,6 +17,9 @@ from continuation.linear.newton import nearest_solutions
 from continuation.linear.path import Path
 from continuation.linear.survey import ROUNDING, TOO_LONG_A_DELAY
 
+SPLIT_AT = np.array([0.26, 0.51, 0.77])
+"""Where new probes go between two whose counts are not explained."""
+
 _SPACING = 1 / 64
 _MOST_PROBES = 2000
 _SPLITS = 8
@@ -102,9 +105,7 @@ class PathSearch:
             doubtful = np.flatnonzero(self.unexplained | edge)
             if not len(doubtful) or len(self.probes) + 3 * len(doubtful) > _MOST_PROBES:
                 break
-            probes = (
-                self.probes[doubtful, None] + np.diff(self.probes)[doubtful, None] * [0.26, 0.51, 0.77]
-            ).ravel()
+            probes = (self.probes[doubtful, None] + np.diff(self.probes)[doubtful, None] * SPLIT_AT).ravel()
             resolved = self.coverage.resolves(family.sites(self._bases(probes)))
 
     def _bases(self, distances: Floats) -> Floats:

@@ -10,7 +10,7 @@ from continuation.errors import InputError, NoEquilibriumError
 from continuation.kernel import Kernel
 from continuation.linear.characteristic import Sites
 from continuation.linear.window import Window
-from continuation.model.system import System
+from continuation.model.system import System, compile_extents
 
 INSET = 1e-6
 """Roots are counted this far inside a range's ends, where equations often degenerate."""
@@ -28,10 +28,6 @@ def _compile_steady(system: System, free: tuple[int, ...]) -> Kernel:
     return Kernel([*system.states[0], *system.constants], outputs)
 
 
-def _compile_extents(system: System) -> Kernel:
-    return Kernel(system.constants, [*system.lags, *system.lengths])
-
-
 def scattered_places(count: int, dimension: int) -> Floats:
     """Places in the unit box that fall on no round number, and so on no special value."""
     return (0.37 + np.arange(1.0, count + 1, dtype=float)[:, None] * np.sqrt([2.0, 3.0, 7.0])[:dimension]) % 1
@@ -41,7 +37,7 @@ def check_extents(window: Window) -> None:
     """Refuse a window in which a delay or the domain's size is negative."""
     dimension, system = len(window.axes), window.model.system
     places = np.indices((9,) * dimension).reshape(dimension, -1).T / 8
-    values = system.derived(_compile_extents)(window.constants(places))
+    values = system.derived(compile_extents)(window.constants(places))
     for what, part in zip(
         ("a delay", "the domain's size"), np.split(values, [len(system.lags)], axis=1), strict=True
     ):
@@ -146,7 +142,7 @@ class Family:
         return self._extents(points)[:, len(self.model.system.lags) :]
 
     def _extents(self, points: Floats) -> Floats:
-        return self.model.system.derived(_compile_extents)(self.window.constants(points))
+        return self.model.system.derived(compile_extents)(self.window.constants(points))
 
     def sites(self, points: Floats) -> Sites:
         return Sites(self.model, self.states(points), self.window.constants(points), self._least_rate)

@@ -3,10 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
-from continuation.arrays import Floats
+from continuation.arrays import Complexes, Floats
 from continuation.model import Model
 from continuation.tables import Report, Reported
 
@@ -59,7 +56,7 @@ class Stability(Reported):
     unstable_count: Count
     unstable_modes: tuple[Mode, ...]
     neutral_count: int
-    roots: Mapping[Mode, NDArray[np.complex128]] = field(repr=False)
+    roots: Mapping[Mode, Complexes] = field(repr=False)
     cutoff: Cutoff
     complete: bool
     warnings: tuple[str, ...]
@@ -156,7 +153,7 @@ class Dispersion:
 
     model: Model = field(repr=False)
     wavenumbers: Floats = field(repr=False)
-    roots: NDArray[np.complex128] = field(repr=False)
+    roots: Complexes = field(repr=False)
     modes: tuple[Mode, ...]
     mode_wavenumbers: Floats = field(repr=False)
-    mode_roots: NDArray[np.complex128] = field(repr=False)
+    mode_roots: Complexes = field(repr=False)

@@ -19,8 +19,9 @@ from continuation.linear.window import Window, checked_model
 from continuation.model import Model
 from continuation.model.equilibrium import find_equilibria
 
-MAX_MODES = 300_000
-SAMPLE_LIMIT = 200_000
+# One site can afford more than each of the many in a scan or a diagram.
+_MOST_MODES = 300_000
+_MOST_SAMPLES = 200_000
 
 
 def _site(model: Model) -> Sites:
@@ -36,15 +37,15 @@ def _site(model: Model) -> Sites:
 def stability(model: Model) -> Stability:
     """Count the unstable roots of the model's equilibrium, in every mode up to a derived cut-off."""
     site = _site(model)
-    coverage = cover(site, MAX_MODES)
+    coverage = cover(site, _MOST_MODES)
     modes, margins = coverage.modes, np.array([ROUNDING, -ROUNDING])
     if modes.band.any():
         family = Family(Window(model))
         strict, loose = take_census(
-            Critical(family, modes, site), np.zeros((2, 0)), margins, SAMPLE_LIMIT
+            Critical(family, modes, site), np.zeros((2, 0)), margins, _MOST_SAMPLES
         ).counts
     else:
-        strict, loose = survey(site.take(np.zeros(2, np.intp)), modes, margins, SAMPLE_LIMIT).counts
+        strict, loose = survey(site.take(np.zeros(2, np.intp)), modes, margins, _MOST_SAMPLES).counts
 
     gaps = (
         [f"Only {coverage.cutoff.modes:,} modes were examined: {coverage.cause}."] if coverage.cause else []
@@ -52,7 +53,7 @@ def stability(model: Model) -> Stability:
     unknown = (strict == UNKNOWN) | (loose == UNKNOWN)
     if unknown.any():
         gaps.append(
-            f"The roots of mode {modes.named(unknown)[0]} could not be counted within {SAMPLE_LIMIT:,} "
+            f"The roots of mode {modes.named(unknown)[0]} could not be counted within {_MOST_SAMPLES:,} "
             "frequency samples: the delay is too long for the model's rates."
         )
     marginal = ~unknown & (loose > strict)

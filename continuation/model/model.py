@@ -11,7 +11,6 @@ import numpy as np
 from continuation.arrays import Floats
 from continuation.errors import InputError, NoEquilibriumError
 from continuation.files import PathLike
-from continuation.kernel import Kernel
 from continuation.model.build import Built, build
 from continuation.model.carry import carry
 from continuation.model.description import Description, describe
@@ -23,12 +22,8 @@ from continuation.model.places import Places, shown
 from continuation.model.reading import read_file
 from continuation.model.scales import typical_sizes, without_traces
 from continuation.model.steady import Steady
-from continuation.model.system import System
+from continuation.model.system import System, compile_extents
 from continuation.model.values import parse_constant
-
-
-def _compile_extents(system: System) -> Kernel:
-    return Kernel(system.parameters, [*system.lags, *system.lengths])
 
 
 def _frozen(values: Any) -> Floats:
@@ -328,7 +323,7 @@ class Model:
         expressions = (*self.system.lags, *self.system.lengths)
         if all(expression.is_Number for expression in expressions):
             return _frozen([float(expression) for expression in expressions])
-        return _frozen(self.system.derived(_compile_extents)(np.array([list(self._values.values())]))[0])
+        return _frozen(self.system.derived(compile_extents)(np.array([self.constants]))[0])
 
     @property
     def lags(self) -> Floats:

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 import symengine
-from numpy.typing import NDArray
 
-from continuation.arrays import Flags, Floats
+from continuation.arrays import Flags, Floats, Ints
 from continuation.kernel import Expression, Kernel
 from continuation.model.system import System
 
@@ -39,7 +38,7 @@ def jacobian_entries(system: System) -> dict[tuple[int, int], Expression]:
     }
 
 
-def _compile(system: System) -> tuple[Kernel, NDArray[np.intp]]:
+def _compile(system: System) -> tuple[Kernel, Ints]:
     entries = system.derived(jacobian_entries)
     outputs = [*system.steady, *map(magnitude, system.steady), *entries.values()]
     positions = np.array([row * system.size + column for row, column in entries], dtype=np.intp)

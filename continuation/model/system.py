@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
-from continuation.kernel import Expression
+from continuation.kernel import Expression, Kernel
 
 Derived = TypeVar("Derived")
 
@@ -92,6 +92,11 @@ class System:
     def uniform(self, expression: Expression) -> Expression:
         """`expression` on a state that is constant in space and time, in terms of `states[0]`."""
         return expression.xreplace(self.derived(_uniform_values))
+
+
+def compile_extents(system: System) -> Kernel:
+    """Constants -> the lags, then the domain's lengths."""
+    return Kernel(system.constants, [*system.lags, *system.lengths])
 
 
 def _uniform_values(system: System) -> dict[Expression, Expression]:

@@ -25,6 +25,7 @@ class NormalForm(Reported):
         "degenerate" if it vanishes or is not defined.
     stable
         Whether the new branch is stable near onset: it is supercritical, and no other root is unstable.
+        None if that is not decided.
     description
         The outcome in one sentence.
     lyapunov

@@ -10,7 +10,8 @@ import numpy as np
 from continuation.arclength.corrector import solve
 from continuation.arrays import Complexes, Flags, Floats
 from continuation.linear.linearisation import pointwise_laws
-from continuation.normal_forms.waves import ROUND_OFF, Forms, Waves
+from continuation.model.steady import ROUND_OFF
+from continuation.normal_forms.waves import Forms, Waves
 
 _WORST_CONDITION = 1e11
 _SIMPLE_ROOT = 1e-3

@@ -101,7 +101,7 @@ def _curvature(place: Place, form: Unfolding) -> float:
     return (speed(rate) - speed(-rate)) / (4 * rate)
 
 
-def _refused(form: Unfolding, warning: str) -> Unfolding:
+def _warned(form: Unfolding, warning: str) -> Unfolding:
     return replace(form, warnings=(*form.warnings, warning))
 
 
@@ -109,10 +109,10 @@ def _one_to_two(place: Place, form: Unfolding) -> Unfolding:
     monomials = Monomial(0, ((0, 1), (1, 1))), Monomial(1, ((0, 1), (0, 1))), standard(1, 1, steady=True)
     a, b, c = (place.coefficient(monomial).real for monomial in monomials)
     if math.isnan(a * b * c):
-        return _refused(form, f"The coefficients are not defined: {place.why_undefined()}.")
+        return _warned(form, f"The coefficients are not defined: {place.why_undefined()}.")
     form = replace(form, quadratic=(a, b), cubic=((None, None), (None, complex(c))))
     if not (a and b and c):
-        return _refused(form, "A coefficient of the 1:2 form vanishes, so higher orders decide.")
+        return _warned(form, "A coefficient of the 1:2 form vanishes, so higher orders decide.")
     if _is_singular(np.real(form.root_slopes)):
         return _not_unfolded(form)
     outcome = "oscillate slowly" if a * b < 0 else "only be a saddle"
@@ -122,7 +122,7 @@ def _one_to_two(place: Place, form: Unfolding) -> Unfolding:
 
 def _not_unfolded(form: Unfolding) -> Unfolding:
     first, second = (axis.name for axis in form.axes)
-    return _refused(form, f"{first} and {second} do not move the two roots independently: the curves touch.")
+    return _warned(form, f"{first} and {second} do not move the two roots independently: the curves touch.")
 
 
 def _cubic(place: Place, form: Unfolding) -> Unfolding:
@@ -132,20 +132,18 @@ def _cubic(place: Place, form: Unfolding) -> Unfolding:
     )
     cubic = np.real(table)
     if np.isnan(cubic).any():
-        return _refused(form, f"A cubic coefficient is not defined: {place.why_undefined()}.")
+        return _warned(form, f"A cubic coefficient is not defined: {place.why_undefined()}.")
     (a, b), (c, d) = cubic.tolist()
     form = replace(form, theta=b / d + 0.0 if d else None, delta=c / a + 0.0 if a else None)
     if not (a and d) or _is_singular(cubic):
-        return _refused(form, "The cubic terms are degenerate, so higher orders decide.")
+        return _warned(form, "The cubic terms are degenerate, so higher orders decide.")
     if _is_singular(np.real(form.root_slopes)):
         return _not_unfolded(form)
 
     if near := _resonance(place, _NEARLY_RESONANT):
-        form = _refused(form, f"The point is close to a resonance ({near}), so this holds only very near it.")
+        form = _warned(form, f"The point is close to a resonance ({near}), so this holds only very near it.")
     if has_tertiary_line(cubic):
-        form = _refused(
-            form, "Fifth-order terms decide where the slow oscillation lies, so it is not listed."
-        )
+        form = _warned(form, "Fifth-order terms decide where the slow oscillation lies, so it is not listed.")
     kinds = ["supercritical" if value < 0 else "subcritical" for value in (a, d)]
     if a * d < b * c:
         outcome = "is a saddle"
@@ -178,9 +176,9 @@ def point_form(point: PointLike, modes: tuple[int, int]) -> Unfolding:
     resonant = "A resonant point, whose normal form has further terms."
     if modes[0] == modes[1] and math.isclose(first, second, rel_tol=_RESONANT):
         form = replace(form, resonance="frequencies 1:1" if first else "modes 1:1", description=resonant)
-        return _refused(form, f"The resonance ({form.resonance}) is not treated: the two roots coincide.")
+        return _warned(form, f"The resonance ({form.resonance}) is not treated: the two roots coincide.")
     if not (place.forms.smooth.all() and np.isfinite(place.vectors).all()):
-        return _refused(form, f"The coefficients are not defined: {place.why_undefined()}.")
+        return _warned(form, f"The coefficients are not defined: {place.why_undefined()}.")
 
     form = replace(
         form,
@@ -193,4 +191,4 @@ def point_form(point: PointLike, modes: tuple[int, int]) -> Unfolding:
     form = replace(form, description=resonant)
     if form.resonance == "modes 1:2" and not any(form.omegas):
         return _one_to_two(place, form)
-    return _refused(form, f"The resonance ({form.resonance}) is not treated, so no coefficients are given.")
+    return _warned(form, f"The resonance ({form.resonance}) is not treated, so no coefficients are given.")

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from continuation.arrays import Complexes, Floats, Ints
 from continuation.linear.characteristic import Sites
 from continuation.model import Model
+from continuation.model.steady import ROUND_OFF
 from continuation.normal_forms.taylor import DIVERGENCE, GRADIENT, MEAN, POINTWISE, Terms, build_taylor
-
-ROUND_OFF = 1e-15
 
 
 @dataclass(frozen=True)
