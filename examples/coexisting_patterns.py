@@ -1,4 +1,7 @@
-"""Four steady patterns of one model at one set of parameters, from one batch of simulations."""
+"""Four steady patterns of one model at one set of parameters, from one batch of simulations.
+
+Writes coexisting_patterns.pdf.
+"""
 
 import plotting
 import problems

@@ -1,6 +1,7 @@
 """Figures fit to publish, drawn from result objects.
 
-Each plot takes `ax=` and `size=`, returns the Axes, and leaves Matplotlib's global style alone.
+Each plot takes `ax=` and `size=` and returns the Axes, except `plot_atlas`, which makes a whole Figure.
+None changes Matplotlib's global style.
 """
 
 from plotting._atlas import plot_atlas

@@ -42,9 +42,8 @@ def _can_be_set(text: str) -> bool:
         return False
     try:
         box = _parser().parse(text, 72, FontProperties(size=10, math_fontfamily="stix"))
-    except (
-        Exception
-    ):  # Mathtext has no one error for bad input: it also overflows, divides by zero and recurses.
+    except Exception:
+        # Mathtext has no one error for bad input: it also overflows, divides by zero and recurses.
         return False
     width, height = (10 * ems for ems in _LARGEST_EMS)
     return 0 < box.width <= width and 0 < box.height <= height

@@ -62,7 +62,7 @@ def _ending(path: Path, writers: Mapping[str, Writer]) -> str:
     matches = [ending for ending in endings if path.name.lower().endswith(ending)]
     if not matches:
         raise InputError(f"Cannot tell what to write to {path}. End its name in one of {', '.join(endings)}.")
-    return max(matches, key=len)
+    return matches[0]
 
 
 def check_paths(arguments: Namespace) -> None:

@@ -29,7 +29,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _value(arguments: Namespace) -> float | None:
-    return None if arguments.at is None else options.number(arguments.at, "--at")
+    return None if arguments.at is None else options.number(arguments.at, "In --at")
 
 
 def _draw(branch: "PatternBranch", arguments: Namespace) -> Any:

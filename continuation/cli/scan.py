@@ -7,14 +7,14 @@ from typing import Any
 from continuation.cli import figures, options, output
 from continuation.errors import InputError
 
-WRITERS = output.figure_writers(partial(figures.draw, "scan"))
+_WRITERS = output.figure_writers(partial(figures.draw, "scan"))
 
 
 def configure(parser: ArgumentParser) -> None:
     options.add_model(parser)
     parser.add_argument("range", metavar="NAME=START:END[:log]", help="END may be below START")
     parser.add_argument("--no-criticality", action="store_true", help="leave out the normal forms")
-    output.add_options(parser, WRITERS)
+    output.add_options(parser, _WRITERS)
     figures.add_options(parser, "scan")
 
 

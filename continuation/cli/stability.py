@@ -5,12 +5,12 @@ from functools import partial
 
 from continuation.cli import figures, options, output
 
-WRITERS = output.figure_writers(partial(figures.draw, "stability"))
+_WRITERS = output.figure_writers(partial(figures.draw, "stability"))
 
 
 def configure(parser: ArgumentParser) -> None:
     options.add_model(parser)
-    output.add_options(parser, WRITERS)
+    output.add_options(parser, _WRITERS)
     figures.add_options(parser, "stability")
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from continuation.arrays import Complexes, Floats
-from continuation.patterns.mesh import Integers, Mesh
+from continuation.arrays import Complexes, Floats, Ints
+from continuation.patterns.mesh import Mesh
 from continuation.patterns.rates import by_delay
 
 Adjust = Callable[[slice, Floats], None]
@@ -20,7 +20,7 @@ class _Delayed:
     """One delayed term: at each node, `matrices` times the sum of `weights` times the state at `nodes`."""
 
     matrices: Floats
-    nodes: Integers
+    nodes: Ints
     weights: Floats
 
 
@@ -52,11 +52,11 @@ class Evolution:
         self.memory = -int(min([-1, *(term.nodes.min() for term in self._delayed)]))
 
     @cached_property
-    def _intervals(self) -> list[tuple[Floats, Integers, list[tuple[Floats, slice, Floats]]]]:
+    def _intervals(self) -> list[tuple[Floats, Ints, list[tuple[Floats, slice, Floats]]]]:
         """For each interval: its factorised equations, and how each delayed term reads earlier nodes."""
         degree, size = self.mesh.degree, self.size
         own, diagonal = np.arange(degree), np.arange(size)
-        intervals: list[tuple[Floats, Integers, list[tuple[Floats, slice, Floats]]]] = []
+        intervals: list[tuple[Floats, Ints, list[tuple[Floats, slice, Floats]]]] = []
         for start in range(0, self.mesh.size, degree):
             rows = slice(start, start + degree)
             readers, implicit = [], []
@@ -82,7 +82,7 @@ class Evolution:
         return intervals
 
     @cached_property
-    def _oldest_needed(self) -> Integers:
+    def _oldest_needed(self) -> Ints:
         """After each interval, the first row still to be read. On an uneven mesh the count of rows varies."""
         mesh = self.mesh
         firsts = np.min(
@@ -111,7 +111,7 @@ class Evolution:
                 adjust(live, states[live].reshape(-1, shape[-1]))
         return states
 
-    def periodic_entries(self, signs: Floats) -> tuple[Floats, Integers, Integers]:
+    def periodic_entries(self, signs: Floats) -> tuple[Floats, Ints, Ints]:
         """Values, rows and columns of the equations, for a solution that each span multiplies by `signs`."""
         mesh, size = self.mesh, self.size
         own = np.arange(mesh.size)[:, None]

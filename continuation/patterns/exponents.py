@@ -29,6 +29,10 @@ class Part:
         Real parts smaller than this have no reliable sign.
     eigenfunction
         Takes a position in `exponents` to coefficients by node, variable and mode of the family.
+    trivial
+        In family 0 of an orbit, the multiplier of a shift in time over one span; it should be 1.
+    doubt
+        Why the exponents cannot be relied on, or None.
     """
 
     family: Family

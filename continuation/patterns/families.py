@@ -9,8 +9,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from continuation.arrays import Floats
-from continuation.patterns.mesh import Integers
+from continuation.arrays import Floats, Ints
 from continuation.patterns.profile import cosines, midpoints
 
 
@@ -32,12 +31,12 @@ class Family:
         return self.number == 0 or 2 * self.number == self.cells
 
     @cached_property
-    def steps(self) -> Integers:
+    def steps(self) -> Ints:
         """The k of each mode."""
         return np.arange(0 if self.folded or not self.cells else -self.points, self.points)
 
     @cached_property
-    def modes(self) -> Integers:
+    def modes(self) -> Ints:
         return np.abs(self.number + self.cells * self.steps)
 
     @cached_property
@@ -91,7 +90,7 @@ class Frozen:
     """
 
     modes: Floats
-    places: Integers
+    places: Ints
 
     def product(self, field: Floats) -> Floats:
         return field[None, :, self.places, None, None]

@@ -58,6 +58,8 @@ def follow_pattern(
     ------
     UnsupportedError
         On a domain other than a Neumann interval, or at a start where no single branch of patterns is born.
+    ModetraceError
+        If no pattern is found beside the start, as at a degenerate bifurcation.
 
     Examples
     --------

@@ -8,9 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from continuation.arrays import Floats
+from continuation.arrays import Complexes, Floats
 
 Operator = Callable[[Floats], Floats]
 
@@ -58,8 +57,8 @@ class LeastResidual:
 class Eigenpairs:
     """Largest first; `vectors` has a column each."""
 
-    values: NDArray[np.complex128]
-    vectors: NDArray[np.complex128]
+    values: Complexes
+    vectors: Complexes
     converged: bool
 
 

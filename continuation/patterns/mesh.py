@@ -6,11 +6,8 @@ from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
-from numpy.typing import NDArray
 
-from continuation.arrays import Floats
-
-Integers = NDArray[np.intp]
+from continuation.arrays import Floats, Ints
 
 
 class Element:
@@ -82,11 +79,11 @@ class Mesh:
         return np.outer(self.widths, self.element.weights).ravel()
 
     @cached_property
-    def stencils(self) -> Integers:
+    def stencils(self) -> Ints:
         """The nodes that define each interval's polynomial."""
         return self.degree * np.arange(self.intervals)[:, None] + np.arange(-1, self.degree)
 
-    def interpolation(self, times: Floats, order: int = 0) -> tuple[Integers, Floats]:
+    def interpolation(self, times: Floats, order: int = 0) -> tuple[Ints, Floats]:
         """Nodes and weights, a row for each of `times`, that give the derivative of this order there."""
         repeats = np.ceil(times) - 1
         inside = times - repeats

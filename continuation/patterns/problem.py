@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from continuation.arclength.corrector import correct
-from continuation.arrays import Floats
+from continuation.arrays import Floats, Ints
 from continuation.patterns.evolution import Evolution
 from continuation.patterns.families import family
 from continuation.patterns.jacobian import OrbitJacobian, Unsolvable
-from continuation.patterns.mesh import Integers, Mesh
+from continuation.patterns.mesh import Mesh
 from continuation.patterns.profile import Profile
 from continuation.patterns.rates import Course, Rates
 
@@ -99,7 +99,7 @@ class Problem:
         """1 at the reference; the phase condition fails as this falls to 0."""
         return 1.0 if profile.mesh is None else float(self._phase @ replace(self, reference=profile)._phase)
 
-    def __call__(self, points: Floats, lanes: Integers) -> tuple[Floats, Any]:
+    def __call__(self, points: Floats, lanes: Ints) -> tuple[Floats, Any]:
         (point,) = points
         profile, setting = self.unpack(point), self.course.at(point[-1])
         lags = setting.numbers.lags

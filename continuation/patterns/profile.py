@@ -6,14 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from continuation.arrays import Floats
-from continuation.patterns.mesh import Integers, Mesh
+from continuation.arrays import Floats, Ints
+from continuation.patterns.mesh import Mesh
 
 _ZOOMS = 7
 _CANDIDATES = 3
 
 
-def cosines(angles: Floats, numbers: Integers) -> Floats:
+def cosines(angles: Floats, numbers: Ints) -> Floats:
     """Cosines of mean square 1: a row an angle, a column a mode number."""
     return np.cos(np.outer(angles, numbers)) * np.where(numbers == 0, 1, math.sqrt(2))
 
@@ -83,7 +83,7 @@ class Profile:
     def holding(self, coefficients: Floats) -> "Profile":
         return replace(self, coefficients=coefficients)
 
-    def at_nodes(self, nodes: Integers) -> Floats:
+    def at_nodes(self, nodes: Ints) -> Floats:
         """Coefficients at nodes of any repeat."""
         stored = self.coefficients
         if self.alternating:
@@ -151,7 +151,7 @@ class Profile:
         return values.max(axis=1).reshape(shape)
 
 
-def _highest_peaks(values: Floats) -> tuple[Integers, Integers]:
+def _highest_peaks(values: Floats) -> tuple[Ints, Ints]:
     """Row and column of the highest local maxima of each matrix; the highest sample may miss the top."""
     padded = np.pad(values, ((0, 0), (1, 1), (1, 1)), constant_values=-np.inf)
     neighbours = [padded[:, :-2, 1:-1], padded[:, 2:, 1:-1], padded[:, 1:-1, :-2], padded[:, 1:-1, 2:]]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from continuation.arrays import Complexes, Floats
+from continuation.arrays import Complexes, Floats, Ints
 from continuation.files import PathLike
 from continuation.linear.window import Axis
 from continuation.model import Model
@@ -206,7 +206,7 @@ class PatternBranch(Reported):
         return np.array([pattern.value for pattern in self.patterns])
 
     @property
-    def unstable_counts(self) -> NDArray[np.intp]:
+    def unstable_counts(self) -> Ints:
         """The count between each pattern and the next: 0 where the branch is stable."""
         counts = np.array([pattern.unstable_count for pattern in self.patterns], dtype=int)
         # An event's own count leaves out its critical roots, so it never exceeds either side's.

@@ -7,7 +7,15 @@ import numpy as np
 
 from continuation.arrays import Floats
 from continuation.simulator.grid import Grid
-from continuation.simulator.resolution import Outlook, Spectrum, coarser, finer, ladder, most_points
+from continuation.simulator.resolution import (
+    FEWEST_POINTS,
+    Outlook,
+    Spectrum,
+    coarser,
+    finer,
+    ladder,
+    most_points,
+)
 from continuation.simulator.start import Start
 
 # The least that is used if no grid resolves the start, or if every mode might grow.
@@ -44,7 +52,9 @@ class Adaptation:
 
     def _affordable(self, grid: Grid) -> Grid:
         shape = list(grid.shape)
-        while not self._fixed and math.prod(shape) > self._most_size and max(shape, default=0) > 16:
+        while (
+            not self._fixed and math.prod(shape) > self._most_size and max(shape, default=0) > FEWEST_POINTS
+        ):
             shape[int(np.argmax(shape))] = coarser(max(shape))
         return Grid(grid.boundary, tuple(shape))
 
@@ -91,7 +101,7 @@ class Adaptation:
             return None
         shape = tuple(
             lower
-            if (lower := coarser(points)) >= max(floor, 16)
+            if (lower := coarser(points)) >= max(floor, FEWEST_POINTS)
             and spectrum.excess(direction, lower, self._tolerance).max() <= _AMPLE
             else points
             for direction, (points, floor) in enumerate(zip(grid.shape, self._floor, strict=True))

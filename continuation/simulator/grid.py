@@ -49,11 +49,6 @@ class Grid:
         return self._product([each.eigenvalues for each in self.lines])
 
     @cached_property
-    def roughness(self) -> Floats:
-        """Each direction's roughness of each term of the series."""
-        return self._product([each.roughness for each in self.lines])
-
-    @cached_property
     def pinned(self) -> NDArray[np.bool_]:
         """The points that a Dirichlet condition holds still."""
         return ((self.places == 0) | (self.places == 1)).any(axis=0) & (self.boundary == "dirichlet")

@@ -20,7 +20,7 @@ from continuation.simulator.start import Initial, Start
 
 TOLERANCE = 1e-7
 _TOLERANCES = (1e-11, 1e-2)
-_FEWEST_POINTS = 8
+_FEWEST_FIXED = 8
 _MOST_SAMPLES = 10**7
 _MOST_OUTPUT = 5 * 10**8
 
@@ -215,8 +215,8 @@ def _points(points: Any, model: Model) -> tuple[int, ...] | None:
     counts = tuple(points) if isinstance(points, list | tuple) else (points,) * directions
     most = most_points(model.domain.boundary, directions)
     if len(counts) != directions or not all(
-        isinstance(count, Integral) and _FEWEST_POINTS <= int(count) <= most for count in counts
+        isinstance(count, Integral) and _FEWEST_FIXED <= int(count) <= most for count in counts
     ):
         pair = ", or a pair of them" if directions > 1 else ""
-        raise InputError(f"points is {points!r}. Give a whole number from {_FEWEST_POINTS} to {most}{pair}.")
+        raise InputError(f"points is {points!r}. Give a whole number from {_FEWEST_FIXED} to {most}{pair}.")
     return tuple(map(int, counts))

@@ -124,9 +124,8 @@ class Stepper:
         series = last.grid.moved(last.series, self.grid)
         terms = self.method.terms(1 + self.method.nodes * (length / last.length)) - 1
         sizes = np.abs(series).max(axis=3)
-        sizes = (sizes / (sizes.sum(axis=1) + NEGLIGIBLE * self.typical)[:, None]).max(axis=(0, 2)) * terms[
-            -1
-        ]
+        shares = sizes / (sizes.sum(axis=1) + NEGLIGIBLE * self.typical)[:, None]
+        sizes = shares.max(axis=(0, 2)) * terms[-1]
         count = 2 + int(np.argmin(sizes[1:-1] + sizes[2:])) if len(sizes) > 2 else 1
         return self.grid.admissible(_combine(terms[:, : count + 1], series[:, : count + 1]))
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from continuation.tables import printable
+from continuation.tables import counted, printable
 from problems.claims.claim import Parameters
 
 
@@ -42,7 +42,7 @@ class Verdict:
     undecided: tuple[Parameters, ...]
 
     def __str__(self) -> str:
-        tried = f"{self.examples} example{'' if self.examples == 1 else 's'}"
+        tried = counted(self.examples, "example")
         if self.counterexample is not None:
             how = f"after {tried}" if self.discovered else f"by its known counterexample, after {tried} held"
             lines = [f"refuted {how}", f"at {spelt(self.counterexample)}", self.reason]

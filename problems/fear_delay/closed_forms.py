@@ -57,20 +57,21 @@ class Forms(PaperForms):
         return self.alpha * (self.beta - 1) / (self.beta * (self.beta + 1))
 
     @property
-    def _hump(self) -> float:
+    def hump(self) -> float:
+        """J at the top of the prey's nullcline."""
         return self.predator_at_rest((self.beta - 1) / (2 * self.beta))
 
     @property
     def k_printed(self) -> float:
         """The lower bound on k in Lemma 3.1(v)."""
         room = self.alpha - self.beta * self.delta
-        return room**2 * self._hump * (self._hump + self.alpha) / (self.alpha**2 * (room - self.delta))
+        return room**2 * self.hump * (self.hump + self.alpha) / (self.alpha**2 * (room - self.delta))
 
     @property
     def k_corrected(self) -> float:
         """The upper bound that the same proof gives once (3.3) is divided by alpha k."""
         growth = (1 - self.u_least) * (1 + self.beta * self.u_least)
-        return (growth / (self.alpha * self._hump) - 1) / self._hump
+        return (growth / (self.alpha * self.hump) - 1) / self.hump
 
     @cached_property
     def linearisation(self) -> tuple[float, float, float, float, float]:

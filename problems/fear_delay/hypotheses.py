@@ -48,8 +48,7 @@ def nullcline_case(parameters: Parameters) -> str:
 
 def _with_hump_at(forms: Forms, predation: float) -> Forms:
     """The gamma at which alpha J, at the top of the prey's nullcline, is `predation`."""
-    top = forms.predator_at_rest((forms.beta - 1) / (2 * forms.beta))
-    return forms.at(gamma=forms.gamma * forms.alpha * top / predation)
+    return forms.at(gamma=forms.gamma * forms.alpha * forms.hump / predation)
 
 
 def strong_fear(draw: Draw) -> Parameters:
