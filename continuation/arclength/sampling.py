@@ -10,6 +10,7 @@ from continuation.arclength.corrector import Correction, correct, lengths
 from continuation.arclength.curves import Curve
 from continuation.arclength.equations import Equations
 from continuation.arrays import Flags, Floats, Ints
+from continuation.errors import InputError
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
@@ -182,6 +183,8 @@ class Bundle:
 
 def refine(equations: Equations, curves: Sequence[Curve], tolerance: float) -> list[Curve]:
     """Add samples until straight segments stay within about `tolerance` of the curves, in scaled unknowns."""
+    if not tolerance > 0:
+        raise InputError(f"tolerance is {tolerance!r}. Give a positive number.")
     if not curves:
         return []
     bundle = Bundle.of(equations, curves).refined(tolerance)

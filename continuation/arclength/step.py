@@ -1,6 +1,7 @@
 """One predictor-corrector step of every running lane."""
 
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from continuation.arclength.corrector import TOLERANCE, Correction, correct, dot
 from continuation.arclength.equations import Equations
 from continuation.arclength.sampling import Cubics
 from continuation.arrays import Flags, Floats, Ints
+from continuation.errors import InputError
 
 # A curve lying along a bound strays this far past it by rounding, and must not be stopped for it.
 SLACK = 1e-10
@@ -41,6 +43,11 @@ class Settings:
     max_steps: int = 2000
     tolerance: float = TOLERANCE
     crossing_step: float = 1e-5
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if not (isinstance(value, Real) and value > 0):
+                raise InputError(f"The setting {name} is {value!r}. Give a positive number.")
 
 
 @dataclass

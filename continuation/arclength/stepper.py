@@ -68,6 +68,8 @@ def _first_normals(equations: Equations, starts: Floats, scales: Floats) -> Floa
             f"The equations gave residuals of shape {np.shape(residuals)} for points of {starts.shape}. "
             "A curve needs one equation fewer than it has unknowns."
         )
+    if not isinstance(jacobians, np.ndarray):
+        raise InputError("Without Jacobians as an array the first tangent is unknown. Give a direction.")
     return null_directions(residuals, jacobians, scales)
 
 

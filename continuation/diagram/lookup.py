@@ -1,5 +1,6 @@
 """Which region holds a place."""
 
+from numbers import Real
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -64,6 +65,8 @@ def _across(diagram: Diagram, branch: Branch, places: Floats, place: Floats) -> 
 
 def region_at(diagram: Diagram, x: float, y: float) -> Region:
     for axis, value in ((diagram.x, x), (diagram.y, y)):
+        if not isinstance(value, Real):
+            raise InputError(f"{axis.name} is {value!r}. Give a number.")
         if not axis.low <= value <= axis.high:
             raise InputError(
                 f"{axis.name} = {value:g} is outside the diagram's range, {axis.low:g} to {axis.high:g}. "

@@ -169,6 +169,8 @@ def _triple_points(
     own_eigenvalues, own_omegas = equations.own_roots(points)
     eigenvalues = search.critical.eigenvalues(contacts.points, contacts.roots)
     for row, mode in enumerate(contacts.roots.modes):
+        if not search.coverage.modes.multiplicities[mode]:
+            continue
         new = (
             float(contacts.points[row, search.critical.omega]),
             eigenvalues[row],

@@ -1,6 +1,7 @@
 """Linear stability of an equilibrium, mode by mode."""
 
 import math
+from numbers import Real
 
 import numpy as np
 
@@ -86,8 +87,8 @@ def dispersion(model: Model, *, up_to: float | None = None) -> Dispersion:
     site = _site(model)
     if model.domain.kind == "none":
         raise InputError("A model with no [domain] has no dispersion relation. Use stability(model).roots.")
-    if up_to is not None and not 0 < up_to < math.inf:
-        raise InputError(f"up_to is {up_to}. Give a positive wavenumber.")
+    if up_to is not None and not (isinstance(up_to, Real) and 0 < up_to < math.inf):
+        raise InputError(f"up_to is {up_to!r}. Give a positive wavenumber.")
 
     def leading(eigenvalue: float, constant: bool = False) -> complex:
         roots = roots_at(site, eigenvalue, constant)

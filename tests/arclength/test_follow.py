@@ -128,3 +128,12 @@ def test_a_bordered_solver_can_stand_in_for_the_jacobian():
 def test_the_wrong_number_of_equations_is_named():
     with pytest.raises(InputError, match="one equation fewer"):
         follow(pointwise(lambda z: z), [1, 0])
+
+
+def test_bad_options_are_named():
+    with pytest.raises(InputError, match="max_step is 0"):
+        Settings(max_step=0)
+    with pytest.raises(InputError, match="tolerance is 0"):
+        refine(circles([1]), [], 0)
+    with pytest.raises(InputError, match="Give a direction"):
+        follow(lambda points, lanes: (points[:, :1], object()), [1, 0])

@@ -87,3 +87,23 @@ def test_bad_requests_are_named(turing_hopf):
         follow_point(turing_hopf, ("du", 0.1, 0.2))
     with pytest.raises(InputError, match="two axes"):
         follow_point(turing_hopf, ("tau", 0, 2))
+
+
+def test_a_dirichlet_domain_has_no_zero_root_of_the_constant_mode_to_meet():
+    # u = r moves, and meets another uniform equilibrium at r = 1/2; no Dirichlet mode feels that.
+    equations = {
+        "u": "9*laplace(u) + (u - r)*(u - 0.5)",
+        "a": "laplace(a) + p*a",
+        "b": "laplace(b) + q*b - c",
+        "c": "laplace(c) + q*c + b",
+    }
+    domain = {"kind": "interval", "length": "pi", "boundary": "dirichlet"}
+    model = Model(
+        equations,
+        {"p": 0, "q": 0, "r": 0.1},
+        domain=domain,
+        equilibrium=dict.fromkeys(equations, 0) | {"u": 0.1},
+    )
+    (point,) = trace(model, ("p", 0, 2), ("q", 0, 2), grid=5).points
+    path = follow_point(point, ("r", 0, 1))
+    assert (path.complete, path.points) == (True, ())
