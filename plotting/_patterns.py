@@ -215,6 +215,9 @@ def _draw_branches(
             entry.get_label(): entry
             for entry in draw_stability(ax, curve, scan.unstable_counts, style.INK, 1.1)
         }
+    # Imported here, since the patterns package loads SciPy and other figures do not need it.
+    from continuation.patterns.results import NATURAL_STOPS
+
     for branch, colour in zip(branches, cycle(style.PALETTE)):
         curves = [
             np.column_stack([branch.values, side]) for side in _heights(branch.patterns, variable, measure)
@@ -225,7 +228,7 @@ def _draw_branches(
             entries |= {entry.get_label(): entry for entry in keys}
         drawn += curves
         events += [(event.kind, curves[0][event.index]) for event in branch.events]
-        if not branch.complete and branch.patterns:
+        if branch.stop not in NATURAL_STOPS and branch.patterns:
             events.append(("cut short", curves[0][-1]))
         name = branch.kind if model.domain.kind == "none" else f"{branch.kind}, mode {branch.mode}"
         names.append((name, _smoothed(curves[0]), colour))

@@ -84,7 +84,7 @@ def _locally(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Ou
 
 
 def _in_forks(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[Outcome]:
-    others = set(multiprocessing.active_children())
+    others, ours = set(multiprocessing.active_children()), set()
     executor = ProcessPoolExecutor(
         min(workers, len(cases)), multiprocessing.get_context("fork"), _end_with_parent
     )
@@ -92,14 +92,15 @@ def _in_forks(job: Job, cases: Sequence[Parameters], workers: int) -> Iterator[O
         with suppress(BrokenExecutor):
             with _holding_back_interrupts():
                 finished = as_completed([executor.submit(trace_one, job, case) for case in cases])
+                ours = set(multiprocessing.active_children()) - others
             for future in finished:
                 # Diagrams that were finished when a worker died may still come after the failures.
                 with suppress(BrokenExecutor):
                     yield future.result()
     finally:
-        for worker in set(multiprocessing.active_children()) - others:
+        for worker in ours:
             worker.kill()
-        executor.shutdown()
+        executor.shutdown(cancel_futures=True)
 
 
 def _end_with_parent() -> None:

@@ -116,8 +116,11 @@ def warn(messages: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress(label: str) -> Iterator[Callable[[float, float], None]]:
-    """Show that work goes on, on a terminal only. Call what it yields with (done, total) to fill the bar."""
+def progress(label: str, *, ticking: bool = True) -> Iterator[Callable[[float, float], None]]:
+    """Show that work goes on, on a terminal only. Call what it yields with (done, total) to fill the bar.
+
+    A `ticking` bar redraws itself from a thread, which work that forks must not have.
+    """
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
@@ -127,7 +130,12 @@ def progress(label: str) -> Iterator[Callable[[float, float], None]]:
 
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     with Progress(
-        *columns, TimeElapsedColumn(), console=Console(stderr=True), transient=True, redirect_stdout=False
+        *columns,
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=ticking,
+        redirect_stdout=False,
     ) as display:
         task = display.add_task(printable(label), total=None)
-        yield lambda done, total: display.update(task, completed=done, total=total)
+        yield lambda done, total: display.update(task, completed=done, total=total, refresh=not ticking)

@@ -91,6 +91,7 @@ def run(arguments: Namespace) -> int:
             max_step=arguments.max_step,
             max_points=arguments.max_points,
         )
+        value = None if branch.stop == "interrupted" else value
         found = () if value is None else branch.at(value)
     data, text = patterns_data(branch), branch_report(branch, None)
     if value is not None:
@@ -100,4 +101,8 @@ def run(arguments: Namespace) -> int:
             *text.parts,
             patterns_table(f"At {place}", found) if found else f"The branch does not reach {place}.",
         )
-    return output.deliver(arguments, branch, data=data, text=text)
+    code = output.deliver(arguments, branch, data=data, text=text)
+    if branch.stop == "interrupted":
+        raise KeyboardInterrupt("The branch so far is kept.")
+    # An incomplete scan may have missed the crossing that was meant.
+    return code if scanned.complete else output.INCOMPLETE

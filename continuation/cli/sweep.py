@@ -84,7 +84,7 @@ def run(arguments: Namespace) -> int:
     over = {name: _values(name, text) for name, text in options.assignments(arguments.over, "--over").items()}
     model = options.load_model(arguments)
     try:
-        with _client(arguments.scheduler) as client, output.progress("Sweeping") as advance:
+        with _client(arguments.scheduler) as client, output.progress("Sweeping", ticking=False) as advance:
             settings = {"workers": arguments.workers, "client": client, "refine": arguments.refine}
             atlas = sweep(model, x, y, over, arguments.folder, progress=advance, **settings)
     except KeyboardInterrupt:
