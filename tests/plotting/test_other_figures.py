@@ -203,7 +203,7 @@ def test_patterns_are_pictured_stable_ones_first(rings, size):
 
 
 def test_a_branch_cut_short_is_marked_and_an_empty_value_is_named(rings):
-    ax = plotting.plot_amplitude(replace(rings[1], complete=False))
+    ax = plotting.plot_amplitude(replace(rings[1], complete=False, stop="stalled"))
     assert "cut short" in legend(ax)
     assert ax.figure.axes[1].get_title("right").endswith(", stable")
     with pytest.raises(InputError, match=r"no pattern at a = -0\.4"):
