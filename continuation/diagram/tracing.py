@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from continuation.arclength import Stop
+from continuation.arrays import Floats
 from continuation.diagram.audit import Probes, count_and_seed
 from continuation.diagram.branches import Discovery, check_branch_count
 from continuation.diagram.faces import Faces, find_faces
@@ -18,7 +19,7 @@ from continuation.errors import InputError, UnsupportedError
 from continuation.linear.census import lasting_contacts
 from continuation.linear.critical import Critical
 from continuation.linear.family import INSET, scattered_places
-from continuation.linear.survey import TOO_LONG_A_DELAY
+from continuation.linear.survey import TOO_LONG_A_DELAY, survey
 from continuation.linear.window import Range, Window, checked_axis
 from continuation.model import Model
 from continuation.normal_forms.cubic import has_normal_forms
@@ -28,8 +29,22 @@ MAX_COUNTS = 50_000_000
 MAX_WORK = 5e9
 """The same, times variables squared, times one plus the largest product of frequency and delay."""
 
+MAX_NEAR_ROOTS = 10_000
+
+_FEW_MODES = 12
 _BARREN_ROUNDS, _MOST_ROUNDS = 6, 24
 _MOST_SPLIT_LINKS = 400
+
+
+def _check_crowding(critical: Critical, typical: Floats) -> None:
+    """Refuse a hopeless window from two probes, since counting on the whole grid would take minutes."""
+    if len(critical.modes) > _FEW_MODES and critical.family.lags(typical).any():
+        near = len(survey(critical.family.sites(typical), critical.modes).modes) // len(typical)
+        if near > MAX_NEAR_ROOTS:
+            raise UnsupportedError(
+                f"About {near:,} roots lie near the imaginary axis at each place here; the limit is "
+                f"{MAX_NEAR_ROOTS:,}. Narrow the ranges, or shrink the domain or the delays."
+            )
 
 
 class _Tracer:
@@ -50,6 +65,8 @@ class _Tracer:
         self.typical = usable[(scattered_places(5, 1)[:, 0] * len(usable)).astype(np.intp)]
         self.typical = self.typical[np.argsort(np.abs(self.typical[:, :2] - 0.5).max(axis=1))]
         self.critical = Critical(surface.family, self.coverage.modes, surface.family.sites(self.typical))
+        if resolved.any():
+            _check_crowding(self.critical, self.typical[:2])
         self.discovery = Discovery(self.critical, surface, self.beyond)
         self.probes = Probes(self.critical, surface, self.beyond)
         self.probes.add_grid(resolved, self.discovery)

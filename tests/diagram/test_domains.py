@@ -267,3 +267,10 @@ def test_curves_that_crowd_against_an_unresolved_edge_are_all_traced():
             diagram.region_at(d, 3.2).unstable_count
             == 2 * (np.arccos(-damping) / np.sqrt(1 - damping**2) < 3.2).sum()
         )
+
+
+def test_many_modes_with_long_delays_are_refused_before_the_grid_is_counted():
+    domain = INTERVAL | {"length": "500*pi"}
+    model = Model({"u": "laplace(u) - a*u(t - tau)"}, {"a": 1, "tau": 1}, domain=domain, equilibrium={"u": 0})
+    with pytest.raises(UnsupportedError, match="roots lie near the imaginary axis"):
+        trace(model, x=("tau", 300, 400), y=("a", 1, 2))

@@ -1,12 +1,22 @@
 """A diagram does not depend on how its model is written down."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 
-from continuation import trace
+import continuation
 from tests.witness.checks import check_same_diagram
 from tests.witness.random_models import Units, cases, seeded
+
+
+def trace(*request):
+    """A window past the stated limits has no diagram to compare."""
+    try:
+        return continuation.trace(*request)
+    except continuation.UnsupportedError as error:
+        if "limit" not in str(error):
+            raise
+        reject()
 
 
 def sizes(lowest, highest):
