@@ -19,7 +19,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/lint-imports
 
 soak: $(VENV)/with-test
-	MODETRACE_SOAK=1 $(BIN)/pytest -n 2 -m soak
+	MODETRACE_SOAK=1 $(BIN)/pytest -n 2 -m soak -rP --dist worksteal
 
 papers: $(VENV)/with-core
 	set -e; for script in examples/papers/[a-z]*.py; do $(BIN)/python $$script; done

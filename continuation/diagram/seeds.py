@@ -145,6 +145,7 @@ def on_surface(seeds: Seeds, surface: Surface) -> Flags:
     beside = np.vstack([points[folds] + shifts, points[folds] - shifts])
     beside = nearest_solutions(family.equations, beside, np.tile(scales, (2, 1)), np.ones(1)).points
 
-    held, verdict = surface.holds(np.vstack([beside, points[regular]])), lanes.crossed.copy()
+    held = surface.holds(np.vstack([beside, points[regular]]))
+    verdict = lanes.crossed & (np.abs(points[:, :2] - 0.5) < 0.5 - INSET / 2).all(axis=1)
     verdict[folds], verdict[regular] = held[: len(beside)].reshape(2, -1).all(axis=0), held[len(beside) :]
     return verdict

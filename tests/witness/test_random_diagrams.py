@@ -83,10 +83,9 @@ class Tally:
 
 
 @pytest.mark.parametrize("examples", [10, pytest.param(500, marks=pytest.mark.soak)])
-def test_random_diagrams_are_right_and_complete(examples, tmp_path, capsys):
+def test_random_diagrams_are_right_and_complete(examples, tmp_path):
     tally = Tally(examples, tmp_path / "diagram.json")
-    with capsys.disabled():
-        print(f"\n{tally}" * (examples > 10), end="")
+    print(tally)
     print(*(f"{name}: {fault}" for name, fault in tally.faults), *tally.incomplete, sep="\n\n")
     assert not tally.faults
     assert len(tally.incomplete) <= 0.02 * tally.bounded
