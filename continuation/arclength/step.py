@@ -46,7 +46,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if not (isinstance(value, Real) and value > 0):
+            if not (isinstance(value, Real) and float(value) > 0):
                 raise InputError(f"The setting {name} is {value!r}. Give a positive number.")
 
 
